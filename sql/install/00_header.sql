@@ -1,0 +1,2 @@
+\echo Use "CREATE EXTENSION ktlsh" to load this file. \quit
+
