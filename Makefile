@@ -1,9 +1,9 @@
 EXTENSION = ktlsh
-VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).control)
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).control)
 
 MODULE_big = ktlsh
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c)))
-DATA_built = sql/ktlsh--$(VERSION).sql
+DATA_built = sql/ktlsh--$(EXTVERSION).sql
 PG_CPPFLAGS = -Isrc
 
 REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
