@@ -1,0 +1,116 @@
+/*
+ * The SQL functions that look into a ranking.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+
+#include "topk/builder.h"
+#include "topk/encode.h"
+#include "topk/item.h"
+
+PG_FUNCTION_INFO_V1(topk_length);
+Datum
+topk_length(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_INT32(PG_GETARG_TOPK(0).length);
+}
+
+PG_FUNCTION_INFO_V1(topk_head);
+Datum
+topk_head(PG_FUNCTION_ARGS)
+{
+	Topk ranking = PG_GETARG_TOPK(0);
+	int keep = topk_items_to_keep(fcinfo);
+	int length = Min(ranking.length, keep);
+	TopkItem *items = palloc(length * sizeof(TopkItem));
+
+	/* Encoded afresh, because the head may fit a narrower layout. */
+	for (int i = 0; i < length; i++)
+		items[i] = topk_next(&ranking);
+	return topk_encode(items, length);
+}
+
+static Datum
+position_of(FunctionCallInfo fcinfo, Oid item_type)
+{
+	Topk ranking = PG_GETARG_TOPK(0);
+	TopkItemBuffer buffer;
+	TopkItem wanted = topk_item_from_datum(PG_GETARG_DATUM(1), item_type, &buffer);
+
+	for (int i = 0; i < ranking.length; i++)
+	{
+		if (topk_item_equal(topk_next(&ranking), wanted))
+			PG_RETURN_INT32(i + 1);
+	}
+	PG_RETURN_NULL();
+}
+
+PG_FUNCTION_INFO_V1(topk_position_bigint);
+Datum
+topk_position_bigint(PG_FUNCTION_ARGS)
+{
+	return position_of(fcinfo, INT8OID);
+}
+
+PG_FUNCTION_INFO_V1(topk_position_text);
+Datum
+topk_position_text(PG_FUNCTION_ARGS)
+{
+	return position_of(fcinfo, TEXTOID);
+}
+
+PG_FUNCTION_INFO_V1(topk_position_uuid);
+Datum
+topk_position_uuid(PG_FUNCTION_ARGS)
+{
+	return position_of(fcinfo, UUIDOID);
+}
+
+PG_FUNCTION_INFO_V1(topk_items);
+Datum
+topk_items(PG_FUNCTION_ARGS)
+{
+	FuncCallContext *call;
+	Topk *ranking;
+
+	if (SRF_IS_FIRSTCALL())
+	{
+		MemoryContext previous;
+
+		call = SRF_FIRSTCALL_INIT();
+		previous = MemoryContextSwitchTo(call->multi_call_memory_ctx);
+		ranking = palloc(sizeof(Topk));
+		*ranking = PG_GETARG_TOPK(0);
+		call->user_fctx = ranking;
+		MemoryContextSwitchTo(previous);
+	}
+	call = SRF_PERCALL_SETUP();
+	ranking = call->user_fctx;
+	if (call->call_cntr < (uint64) ranking->length)
+	{
+		Datum item = PointerGetDatum(topk_item_to_text(topk_next(ranking)));
+
+		SRF_RETURN_NEXT(call, item);
+	}
+	SRF_RETURN_DONE(call);
+}
+
+PG_FUNCTION_INFO_V1(topk_overlap);
+Datum
+topk_overlap(PG_FUNCTION_ARGS)
+{
+	Topk a = PG_GETARG_TOPK(0);
+	Topk b = PG_GETARG_TOPK(1);
+	TopkSet set;
+	int common = 0;
+
+	topk_set_init(&set);
+	for (int i = 0; i < a.length; i++)
+		topk_set_add(&set, topk_next(&a));
+	for (int i = 0; i < b.length; i++)
+		common += topk_set_find(&set, topk_next(&b)) != 0;
+	topk_set_free(&set);
+	PG_RETURN_INT32(common);
+}

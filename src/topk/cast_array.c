@@ -1,0 +1,195 @@
+/*
+ * Rankings from arrays, and arrays from rankings.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "port/pg_bitutils.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/uuid.h"
+
+#include "topk/builder.h"
+#include "topk/encode.h"
+#include "topk/item.h"
+
+#define FILTER_MAX_ITEMS 256
+
+/*
+ * An int[] cast runs for each row that an expression index rechecks, so short
+ * arrays skip the builder.  A filter of 64 bits an item clears nearly every
+ * item at once; the others are compared with all before them.
+ */
+static bool
+are_distinct(const int32 *items, int length)
+{
+	uint64 filter[FILTER_MAX_ITEMS];
+	int word_bits = pg_ceil_log2_32(length);
+
+	memset(filter, 0, sizeof(uint64) << word_bits);
+	for (int i = 0; i < length; i++)
+	{
+		uint32 hash = ((uint32) items[i] * 0x9E3779B1U) >> (32 - 6 - word_bits);
+		uint64 bit = UINT64CONST(1) << (hash % 64);
+
+		if (unlikely(filter[hash / 64] & bit))
+		{
+			for (int earlier = 0; earlier < i; earlier++)
+			{
+				if (items[earlier] == items[i])
+					return false;
+			}
+		}
+		filter[hash / 64] |= bit;
+	}
+	return true;
+}
+
+/* The array's element type, seen through any domain. */
+static Oid
+item_type_of(const ArrayType *array)
+{
+	Oid type = ARR_ELEMTYPE(array);
+
+	if (!topk_is_item_type(type))
+		type = getBaseType(type);
+	if (!topk_is_item_type(type))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("ranking cannot hold items of type %s", format_type_be(type)),
+				errhint("Cast the array to bigint[] or text[] first."));
+	return type;
+}
+
+/* Describe the elements without a catalog lookup. */
+static ArrayMetaState
+element_layout(Oid type)
+{
+	ArrayMetaState layout = {.typlen = -1, .typalign = TYPALIGN_INT};
+
+	if (type == INT2OID)
+		layout =
+			(ArrayMetaState){.typlen = 2, .typbyval = true, .typalign = TYPALIGN_SHORT};
+	else if (type == INT4OID)
+		layout =
+			(ArrayMetaState){.typlen = 4, .typbyval = true, .typalign = TYPALIGN_INT};
+	else if (type == INT8OID)
+		layout = (ArrayMetaState){
+			.typlen = 8, .typbyval = FLOAT8PASSBYVAL, .typalign = TYPALIGN_DOUBLE};
+	else if (type == UUIDOID)
+		layout = (ArrayMetaState){.typlen = UUID_LEN, .typalign = TYPALIGN_CHAR};
+	return layout;
+}
+
+static Datum
+build_from_array(ArrayType *array, FunctionCallInfo fcinfo)
+{
+	Oid type = item_type_of(array);
+	ArrayMetaState layout = element_layout(type);
+	ArrayIterator iterator = array_create_iterator(array, 0, &layout);
+	TopkBuilder builder;
+	TopkItemBuffer buffer;
+	Datum element;
+	bool is_null;
+
+	topk_builder_init_for_call(&builder, fcinfo);
+	if (ARR_NDIM(array) > 1)
+		topk_builder_refuse_nesting(&builder);
+	while (!topk_builder_is_full(&builder) &&
+		   array_iterate(iterator, &element, &is_null))
+	{
+		if (is_null)
+			topk_builder_add_null(&builder);
+		else if (type == UUIDOID)
+			topk_builder_add_copy(&builder,
+								  topk_item_from_datum(element, type, &buffer));
+		else
+			topk_builder_add(&builder, topk_item_from_datum(element, type, &buffer));
+	}
+	array_free_iterator(iterator);
+	return topk_builder_finish(&builder);
+}
+
+/* The casts from arrays, and to_topk(anyarray, k). */
+PG_FUNCTION_INFO_V1(topk_from_array);
+Datum
+topk_from_array(PG_FUNCTION_ARGS)
+{
+	ArrayType *array;
+
+	if (PG_ARGISNULL(0))
+		PG_RETURN_NULL();
+	array = PG_GETARG_ARRAYTYPE_P(0);
+	if (ARR_ELEMTYPE(array) == INT4OID && ARR_NDIM(array) == 1 && !ARR_HASNULL(array))
+	{
+		const int32 *items = (const int32 *) ARR_DATA_PTR(array);
+		int keep = topk_items_to_keep(fcinfo);
+		int length = Min(ARR_DIMS(array)[0], keep);
+
+		if (length <= FILTER_MAX_ITEMS && are_distinct(items, length))
+			return topk_encode_int32(items, length);
+	}
+	return build_from_array(array, fcinfo);
+}
+
+static void
+refuse_element(TopkItem item, int position, Oid type, int sqlstate)
+{
+	ereport(ERROR, errcode(sqlstate),
+			errmsg("item %s does not fit type %s", topk_describe_item(item),
+				   format_type_be(type)),
+			errdetail("It is at position %d.", position),
+			errhint("Cast the ranking to text[], which holds any item."));
+}
+
+static Datum
+integer_element(TopkItem item, int position, Oid type)
+{
+	if (item.text != NULL)
+		refuse_element(item, position, type, ERRCODE_INVALID_TEXT_REPRESENTATION);
+	if (type == INT8OID)
+		return Int64GetDatum(item.number);
+	if (item.number != (type == INT2OID ? (int16) item.number : (int32) item.number))
+		refuse_element(item, position, type, ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE);
+	return type == INT2OID ? Int16GetDatum((int16) item.number)
+						   : Int32GetDatum((int32) item.number);
+}
+
+static Datum
+element_of(TopkItem item, int position, Oid type)
+{
+	if (type == TEXTOID || type == VARCHAROID)
+		return PointerGetDatum(topk_item_to_text(item));
+	if (type == UUIDOID)
+		return DirectFunctionCall1(
+			uuid_in, CStringGetDatum(text_to_cstring(topk_item_to_text(item))));
+	return integer_element(item, position, type);
+}
+
+static Datum
+to_array(Topk ranking, Oid type)
+{
+	ArrayMetaState layout = element_layout(type);
+	Datum *elements = palloc(ranking.length * sizeof(Datum));
+
+	for (int i = 0; i < ranking.length; i++)
+		elements[i] = element_of(topk_next(&ranking), i + 1, type);
+	return PointerGetDatum(construct_array(elements, ranking.length, type,
+										   layout.typlen, layout.typbyval,
+										   layout.typalign));
+}
+
+#define CAST_TO_ARRAY(name, type)                                                      \
+	PG_FUNCTION_INFO_V1(name);                                                         \
+	Datum name(PG_FUNCTION_ARGS)                                                       \
+	{                                                                                  \
+		return to_array(PG_GETARG_TOPK(0), type);                                      \
+	}                                                                                  \
+	extern int no_such_variable
+
+CAST_TO_ARRAY(topk_to_smallint_array, INT2OID);
+CAST_TO_ARRAY(topk_to_integer_array, INT4OID);
+CAST_TO_ARRAY(topk_to_bigint_array, INT8OID);
+CAST_TO_ARRAY(topk_to_text_array, TEXTOID);
+CAST_TO_ARRAY(topk_to_varchar_array, VARCHAROID);
+CAST_TO_ARRAY(topk_to_uuid_array, UUIDOID);

@@ -1,0 +1,93 @@
+/*
+ * Writing the stored layout that topk.h describes.
+ */
+#include "postgres.h"
+
+#include "topk/encode.h"
+
+/* Allocate a value and write its headers.  Returns where its items go. */
+static uint8 *
+start_value(Datum *result, TopkLayout layout, int length, size_t item_bytes)
+{
+	TopkHeader header = {TOPK_FORMAT_VERSION, layout, length};
+	size_t size = VARHDRSZ + sizeof(header) + item_bytes;
+	struct varlena *value = palloc(size);
+
+	SET_VARSIZE(value, size);
+	memcpy(VARDATA(value), &header, sizeof(header));
+	*result = PointerGetDatum(value);
+	return (uint8 *) VARDATA(value) + sizeof(header);
+}
+
+static uint8 *
+put_bytes(uint8 *to, const void *bytes, size_t size)
+{
+	memcpy(to, bytes, size);
+	return to + size;
+}
+
+static size_t
+tagged_size(TopkItem item)
+{
+	if (item.text == NULL)
+		return 1 + sizeof(int64);
+	return (item.number < TOPK_TAG_LONG_TEXT ? 1 : 2) + item.number;
+}
+
+static uint8 *
+put_tagged(uint8 *to, TopkItem item)
+{
+	if (item.text == NULL)
+	{
+		*to++ = TOPK_TAG_INTEGER;
+		return put_bytes(to, &item.number, sizeof(int64));
+	}
+	if (item.number >= TOPK_TAG_LONG_TEXT)
+		*to++ = TOPK_TAG_LONG_TEXT + item.number / 256;
+	*to++ = item.number % 256;
+	return put_bytes(to, item.text, item.number);
+}
+
+Datum
+topk_encode(const TopkItem *items, int length)
+{
+	TopkLayout layout = TOPK_INT32;
+	size_t size = 0;
+	Datum result;
+	uint8 *to;
+
+	for (int i = 0; i < length; i++)
+	{
+		if (items[i].text != NULL)
+			layout = TOPK_MIXED;
+		else if (layout == TOPK_INT32 && items[i].number != (int32) items[i].number)
+			layout = TOPK_INT64;
+		size += tagged_size(items[i]);
+	}
+	if (layout != TOPK_MIXED)
+		size = length * (layout == TOPK_INT32 ? sizeof(int32) : sizeof(int64));
+
+	to = start_value(&result, layout, length, size);
+	for (int i = 0; i < length; i++)
+	{
+		int32 narrow = (int32) items[i].number;
+
+		if (layout == TOPK_INT32)
+			to = put_bytes(to, &narrow, sizeof(int32));
+		else if (layout == TOPK_INT64)
+			to = put_bytes(to, &items[i].number, sizeof(int64));
+		else
+			to = put_tagged(to, items[i]);
+	}
+	return result;
+}
+
+Datum
+topk_encode_int32(const int32 *items, int length)
+{
+	size_t size = length * sizeof(int32);
+	Datum result;
+
+	memcpy(start_value(&result, TOPK_INT32, length, size), items, size);
+	return result;
+}

@@ -1,0 +1,124 @@
+/*
+ * Items: making them from text and SQL values, and printing them.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "mb/pg_wchar.h"
+#include "utils/builtins.h"
+#include "utils/json.h"
+#include "utils/uuid.h"
+
+#include "topk/item.h"
+
+#define INT64_MAX_DIGITS 19
+#define DESCRIBED_BYTES 60
+
+TopkItem
+topk_text_item(const char *text, size_t size)
+{
+	TopkItem as_text = {text, (int64) size};
+	size_t sign = (size > 0 && text[0] == '-') ? 1 : 0;
+	uint64 magnitude = 0;
+
+	if (size == sign || size - sign > INT64_MAX_DIGITS ||
+		(text[sign] == '0' && size > 1))
+		return as_text;
+	for (size_t i = sign; i < size; i++)
+	{
+		if (text[i] < '0' || text[i] > '9')
+			return as_text;
+		magnitude = magnitude * 10 + (text[i] - '0');
+	}
+	if (magnitude > (uint64) PG_INT64_MAX + sign)
+		return as_text;
+	return topk_integer_item(sign ? -(int64) (magnitude - 1) - 1 : (int64) magnitude);
+}
+
+bool
+topk_is_item_type(Oid type)
+{
+	return type == INT2OID || type == INT4OID || type == INT8OID || type == TEXTOID ||
+		   type == VARCHAROID || type == UUIDOID;
+}
+
+/* The same text as uuid::text, without an allocation for each item. */
+static TopkItem
+uuid_item(const pg_uuid_t *uuid, TopkItemBuffer *buffer)
+{
+	static const int group_bytes[] = {4, 2, 2, 2, 6};
+	const char *from = (const char *) uuid->data;
+	char *to = buffer->bytes;
+
+	for (size_t group = 0; group < lengthof(group_bytes); group++)
+	{
+		if (group > 0)
+			*to++ = '-';
+		to += hex_encode(from, group_bytes[group], to);
+		from += group_bytes[group];
+	}
+	return (TopkItem){buffer->bytes, to - buffer->bytes};
+}
+
+TopkItem
+topk_item_from_datum(Datum value, Oid type, TopkItemBuffer *buffer)
+{
+	const text *string;
+
+	switch (type)
+	{
+		case INT2OID:
+			return topk_integer_item(DatumGetInt16(value));
+		case INT4OID:
+			return topk_integer_item(DatumGetInt32(value));
+		case INT8OID:
+			return topk_integer_item(DatumGetInt64(value));
+		case UUIDOID:
+			return uuid_item(DatumGetUUIDP(value), buffer);
+		default:
+			Assert(type == TEXTOID || type == VARCHAROID);
+			string = DatumGetTextPP(value);
+			return topk_text_item(VARDATA_ANY(string), VARSIZE_ANY_EXHDR(string));
+	}
+}
+
+text *
+topk_item_to_text(TopkItem item)
+{
+	TopkItemBuffer digits;
+
+	if (item.text != NULL)
+		return cstring_to_text_with_len(item.text, (int) item.number);
+	return cstring_to_text_with_len(digits.bytes, pg_lltoa(item.number, digits.bytes));
+}
+
+void
+topk_append_json_item(StringInfo out, TopkItem item)
+{
+	char terminated[TOPK_MAX_TEXT_BYTES + 1];
+
+	if (item.text == NULL)
+	{
+		appendBinaryStringInfo(out, terminated, pg_lltoa(item.number, terminated));
+		return;
+	}
+	Assert(item.number <= TOPK_MAX_TEXT_BYTES);
+	memcpy(terminated, item.text, item.number);
+	terminated[item.number] = '\0';
+	escape_json(out, terminated);
+}
+
+char *
+topk_describe_item(TopkItem item)
+{
+	bool cut = item.text != NULL && item.number > DESCRIBED_BYTES;
+	StringInfoData out;
+
+	if (cut)
+		item.number = pg_mbcliplen(item.text, (int) item.number, DESCRIBED_BYTES);
+	initStringInfo(&out);
+	topk_append_json_item(&out, item);
+	if (cut)
+		appendStringInfoString(&out, "...");
+	return out.data;
+}

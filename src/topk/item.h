@@ -1,0 +1,35 @@
+/*
+ * Items: making them from text and SQL values, and printing them.
+ */
+#ifndef KTLSH_TOPK_ITEM_H
+#define KTLSH_TOPK_ITEM_H
+
+#include "lib/stringinfo.h"
+#include "topk/topk.h"
+
+/* Room for the text of a uuid or an integer, with a terminator. */
+typedef struct TopkItemBuffer
+{
+	char bytes[40];
+} TopkItemBuffer;
+
+static inline TopkItem
+topk_integer_item(int64 number)
+{
+	return (TopkItem){NULL, number};
+}
+
+/* The integer that the text spells canonically, or else the text itself. */
+extern TopkItem topk_text_item(const char *text, size_t size);
+
+/* The item of a smallint, integer, bigint, text, varchar or uuid. */
+extern bool topk_is_item_type(Oid type);
+extern TopkItem topk_item_from_datum(Datum value, Oid type, TopkItemBuffer *buffer);
+
+extern text *topk_item_to_text(TopkItem item);
+extern void topk_append_json_item(StringInfo out, TopkItem item);
+
+/* The item as JSON, cut to a length that suits an error message. */
+extern char *topk_describe_item(TopkItem item);
+
+#endif

@@ -1,0 +1,129 @@
+/*
+ * Text input and output, and the n of topk(n).
+ */
+#include "postgres.h"
+
+#include "mb/pg_wchar.h"
+#include "utils/array.h"
+
+#include "topk/item.h"
+#include "topk/scanner.h"
+#include "topk/text.h"
+
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+
+static bool
+scan_any_form(TopkScanner *scanner)
+{
+	if (scanner->at == scanner->end)
+		return topk_scan_refuse(
+			scanner, scanner->at, "input is empty",
+			"Write [] for an empty ranking, or use SQL's NULL for a missing one.");
+	if (topk_scan_is_at_array(scanner))
+		return topk_scan_array(scanner);
+	if (topk_scan_peek(scanner) == '[')
+		return topk_scan_list(scanner);
+	return topk_scan_bare_list(scanner);
+}
+
+bool
+topk_parse(TopkBuilder *builder, const char *input, size_t size)
+{
+	size_t mark_size = strlen(BYTE_ORDER_MARK);
+	TopkScanner scanner;
+
+	scanner.start = scanner.at = input;
+	scanner.end = input + size;
+	scanner.builder = builder;
+	scanner.item_size = 0;
+
+	/* In a multibyte encoding other than UTF-8, these bytes could split a character. */
+	if (size >= mark_size && memcmp(input, BYTE_ORDER_MARK, mark_size) == 0 &&
+		(GetDatabaseEncoding() == PG_UTF8 || pg_database_encoding_max_length() == 1))
+		scanner.at += mark_size;
+	topk_scan_skip_space(&scanner);
+	if (!scan_any_form(&scanner))
+		return false;
+	topk_scan_skip_space(&scanner);
+	if (scanner.at < scanner.end)
+		return topk_scan_refuse(&scanner, scanner.at,
+								"text follows the end of the list",
+								"Give one ranking in each value.");
+	return true;
+}
+
+char *
+topk_to_cstring(Topk ranking)
+{
+	StringInfoData out;
+
+	initStringInfo(&out);
+	appendStringInfoChar(&out, '[');
+	for (int i = 0; i < ranking.length; i++)
+	{
+		if (i > 0)
+			appendStringInfoChar(&out, ',');
+		topk_append_json_item(&out, topk_next(&ranking));
+	}
+	appendStringInfoChar(&out, ']');
+	return out.data;
+}
+
+PG_FUNCTION_INFO_V1(topk_in);
+Datum
+topk_in(PG_FUNCTION_ARGS)
+{
+	const char *input = PG_GETARG_CSTRING(0);
+	TopkBuilder builder;
+
+	topk_builder_init(&builder, fcinfo->context);
+	if (!topk_parse(&builder, input, strlen(input)) ||
+		!topk_check_typmod(builder.set.length, PG_GETARG_INT32(2), fcinfo->context))
+		PG_RETURN_NULL();
+	return topk_builder_finish(&builder);
+}
+
+PG_FUNCTION_INFO_V1(topk_out);
+Datum
+topk_out(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_CSTRING(topk_to_cstring(PG_GETARG_TOPK(0)));
+}
+
+/* to_topk(text, k) */
+PG_FUNCTION_INFO_V1(topk_from_text);
+Datum
+topk_from_text(PG_FUNCTION_ARGS)
+{
+	const text *input;
+	TopkBuilder builder;
+
+	if (PG_ARGISNULL(0))
+		PG_RETURN_NULL();
+	input = PG_GETARG_TEXT_PP(0);
+	topk_builder_init_for_call(&builder, fcinfo);
+	topk_parse(&builder, VARDATA_ANY(input), VARSIZE_ANY_EXHDR(input));
+	return topk_builder_finish(&builder);
+}
+
+PG_FUNCTION_INFO_V1(topk_typmod_in);
+Datum
+topk_typmod_in(PG_FUNCTION_ARGS)
+{
+	int count;
+	const int32 *modifiers = ArrayGetIntegerTypmods(PG_GETARG_ARRAYTYPE_P(0), &count);
+
+	if (count != 1 || modifiers[0] < 0 || modifiers[0] > TOPK_MAX_ITEMS)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("topk(n) takes one length, from 0 to %d", TOPK_MAX_ITEMS));
+	PG_RETURN_INT32(modifiers[0]);
+}
+
+/* The cast to topk(n).  Even an explicit one never cuts a ranking short. */
+PG_FUNCTION_INFO_V1(topk_apply_typmod);
+Datum
+topk_apply_typmod(PG_FUNCTION_ARGS)
+{
+	topk_check_typmod(PG_GETARG_TOPK(0).length, PG_GETARG_INT32(1), NULL);
+	PG_RETURN_DATUM(PG_GETARG_DATUM(0));
+}
