@@ -6,8 +6,22 @@ OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c)))
 DATA_built = sql/ktlsh--$(EXTVERSION).sql
 PG_CPPFLAGS = -Isrc
 
+TEST_DATABASE_OPTS = --load-extension=ktlsh --encoding=UTF8 --no-locale
 REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
-REGRESS_OPTS = --load-extension=ktlsh --encoding=UTF8 --no-locale
+REGRESS_OPTS = $(TEST_DATABASE_OPTS)
+
+ISOLATION = $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec))))
+ISOLATION_OPTS = --inputdir=test/isolation $(TEST_DATABASE_OPTS)
+
+# "make installcheck REGRESS=name", or ISOLATION=name, runs that test alone.
+ifeq ($(origin REGRESS),command line)
+ISOLATION =
+else ifeq ($(origin ISOLATION),command line)
+REGRESS =
+endif
+
+PROVE_TESTS = test/t/*.pl
+EXTRA_CLEAN = tmp_check $(EXTENSION)-$(EXTVERSION).zip
 
 PG_CONFIG ?= pg_config
 PGXS := $(shell $(PG_CONFIG) --pgxs)
@@ -17,3 +31,14 @@ $(OBJS): $(wildcard src/*.h src/*/*.h)
 
 $(DATA_built): $(sort $(wildcard sql/install/*.sql))
 	cat $^ > $@
+
+# Not part of installcheck: TAP tests start servers of their own, which root may
+# not, and need Perl's IPC::Run.
+.PHONY: installcheck-tap dist
+installcheck-tap: PG_PROVE_FLAGS += -I test/perl
+installcheck-tap:
+	$(prove_installcheck)
+
+# The release archive for PGXN, made from the last commit.
+dist:
+	git archive --prefix=$(EXTENSION)-$(EXTVERSION)/ -o $(EXTENSION)-$(EXTVERSION).zip HEAD
