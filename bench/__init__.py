@@ -1,0 +1,1 @@
+"""ktlsh beside its peers. docs/benchmarks.md explains the method."""

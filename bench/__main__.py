@@ -1,0 +1,184 @@
+"""The command line."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import psycopg
+
+from . import report
+from .datasets import Dataset, File, Generated
+from .options import Options
+from .parts import (
+    build,
+    join,
+    memory,
+    nearest,
+    paper,
+    planner,
+    ranges,
+    scale,
+    single,
+    size,
+    write,
+)
+from .server import Server, hardware, prepare_database
+
+
+@dataclass(frozen=True)
+class Part:
+    """A part and its defaults. Its module's docstring is its help."""
+
+    run: Callable[[Sequence[Dataset], Options], None]
+    ks: Sequence[int] = (10,)
+    thetas: Sequence[float] = (0.1, 0.2, 0.3)
+    queries: int = 1000
+    rounds: int = 5
+    generated_rows: int = 200_000
+    generators: Sequence[str] = ("uniform", "skewed")
+    domain: Callable[[int], int | None] = lambda k: None
+    reads_files: bool = True
+    uses_gin_ranges: bool = False
+
+
+PARTS = {
+    "range": Part(ranges.run, uses_gin_ranges=True),
+    "single": Part(single.run, rounds=3, uses_gin_ranges=True),
+    "nearest": Part(nearest.run),
+    "planner": Part(
+        planner.run,
+        thetas=(0.05, *(tenths / 10 for tenths in range(1, 11))),
+        queries=10,
+        rounds=3,
+    ),
+    "join": Part(
+        join.run, thetas=(0.1,), queries=10_000, rounds=3, uses_gin_ranges=True
+    ),
+    "memory": Part(
+        memory.run,
+        ks=(6,),
+        thetas=(0.3, 0.6, 1),
+        generated_rows=4_000_000,
+        generators=("uniform",),
+        domain=lambda k: k + 1,
+        reads_files=False,
+    ),
+    "paper": Part(paper.run, ks=(10, 20), rounds=3),
+    "scale": Part(scale.run, generated_rows=1_000_000, reads_files=False),
+    "size": Part(size.run, ks=(10, 20, 50, 100, 200), generated_rows=20_000),
+    "build": Part(build.run, rounds=3),
+    "write": Part(write.run, rounds=3),
+}
+
+
+def positive(text: str) -> int:
+    if not 0 < int(text) < 2**31:
+        raise ValueError(text)
+    return int(text)
+
+
+def threshold(text: str) -> float:
+    if not 0 <= float(text) <= 1:
+        raise ValueError(text)
+    return float(text)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parts = "\n".join(
+        f"  {name:9}{(sys.modules[part.run.__module__].__doc__ or '').splitlines()[0]}"
+        for name, part in PARTS.items()
+    )
+    parser = argparse.ArgumentParser(
+        prog="scripts/bench",
+        description="Measure ktlsh beside its peers, and print Markdown tables.\n"
+        "Installs any missing packages with apt, and uses a throwaway server.",
+        epilog=f"parts:\n{parts}\n\ndocs/benchmarks.md has the method and defaults.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("parts", nargs="*", metavar="PART", help="what to measure (default: range)")
+    add("--file", nargs="+", type=Path, help="rankings, one a line; may be .xz")
+    add("--generate", nargs="+", choices=["uniform", "skewed"], help="seeded rankings")
+    add("-k", nargs="+", type=positive, help="keep each ranking's first K items")
+    add("--theta", nargs="+", type=threshold, help="thresholds, from 0 to 1")
+    add("--items", nargs="+", choices=["integer", "text"], default=["integer"])
+    add("--rows", type=positive, help="rows to generate, or to take from a file")
+    add("--domain", type=positive, help="items to generate from (default: rows·k/20)")
+    add("--queries", type=positive, help="rows to draw as queries")
+    add("--rounds", type=positive, help="timings to take the median of")
+    add("--seed", type=positive, default=1)
+    add("--plots", type=Path, default=Path("plots"), metavar="DIRECTORY")
+    add(
+        "--use-server",
+        action="store_true",
+        help="use the running server that PGHOST names, where ktlsh is installed,"
+        " and keep the tables in its database ktlsh_bench",
+    )
+    add("--reload", action="store_true", help="drop that database first")
+    # scripts/bench leaves this out to have the arguments checked before its set-up.
+    add("--peer-library", type=Path, help=argparse.SUPPRESS)
+
+    arguments = parser.parse_args()
+    arguments.parts = arguments.parts or ["range"]
+    for name in arguments.parts:
+        if name not in PARTS:
+            parser.error(f"no part is called {name}: choose from {', '.join(PARTS)}")
+        if arguments.file and not PARTS[name].reads_files:
+            parser.error(f"{name} generates its rows, and takes no --file")
+        if 1 in (arguments.theta or []) and PARTS[name].uses_gin_ranges:
+            parser.error(f"{name} needs θ < 1: GIN finds only rows that share an item")
+    for path in arguments.file or []:
+        if not path.is_file():
+            parser.error(f"{path} is not a file")
+    return arguments
+
+
+def datasets_for(
+    server: Server, part: Part, arguments: argparse.Namespace
+) -> list[Dataset]:
+    ks = arguments.k or part.ks
+    origins: list[tuple[File | Generated, int]] = [
+        (File(path, arguments.rows), k) for path in arguments.file or [] for k in ks
+    ]
+    rows = arguments.rows or part.generated_rows
+    for name in arguments.generate or ([] if arguments.file else part.generators):
+        for k in ks:
+            domain = arguments.domain or part.domain(k)
+            generated = Generated(name == "skewed", rows, arguments.seed, domain)
+            origins.append((generated, k))
+    return [
+        Dataset(server, origin, k, items == "text")
+        for items in arguments.items
+        for origin, k in origins
+    ]
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    if arguments.peer_library is None:
+        return
+    prepare_database(arguments.peer_library, arguments.reload)
+    with Server() as server:
+        report.paragraph(hardware(server))
+        for name in arguments.parts:
+            part = PARTS[name]
+            options = Options(
+                thetas=list(arguments.theta or part.thetas),
+                queries=arguments.queries or part.queries,
+                rounds=arguments.rounds or part.rounds,
+                seed=arguments.seed,
+                plots=arguments.plots,
+            )
+            report.paragraph(f"### {name}")
+            part.run(datasets_for(server, part, arguments), options)
+
+
+try:
+    main()
+except (report.BenchError, psycopg.Error, OSError) as error:
+    sys.exit(f"bench: {error}")
+except KeyboardInterrupt:
+    sys.exit(130)

@@ -1,0 +1,13 @@
+"""What the user asked of a part."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Options:
+    thetas: list[float]
+    queries: int
+    rounds: int
+    seed: int
+    plots: Path

@@ -1,0 +1,1 @@
+"""The benchmark's parts. Each has run(server, datasets, options)."""

@@ -1,0 +1,9 @@
+# The benchmark compiles this on the machine it measures and never installs it,
+# so the peers may use every instruction that the processor has.
+MODULE_big = peer
+OBJS = distance.o generate.o
+PG_CFLAGS = -O3 -march=native
+
+PG_CONFIG ?= pg_config
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
