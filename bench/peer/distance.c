@@ -20,26 +20,26 @@ PG_MODULE_MAGIC;
 #define GOLDEN_RATIO UINT64CONST(0x9E3779B97F4A7C15)
 
 /* The elements of an array, which may be unaligned behind a one-byte header. */
-typedef struct Items
+typedef struct PeerItems
 {
 	const char *next;
 	int length;
 	Oid type;
-} Items;
+} PeerItems;
 
-typedef struct Item
+typedef struct PeerItem
 {
 	uint64 key;		  /* the integer, or a hash of the text */
 	const char *text; /* NULL for an integer */
 	int size;
-} Item;
+} PeerItem;
 
-typedef struct Query
+typedef struct PeerQuery
 {
 	MemoryContext memory;
 	struct varlena *argument; /* as it was passed, to tell when it changes */
 	int length;
-	Item *items;
+	PeerItem *items;
 	int *slots; /* open addressing: positions in items, or length when free */
 	int slot_bits;
 	uint64 *listed; /* a bit for each position, for more than 63 items */
@@ -48,13 +48,13 @@ typedef struct Query
 	int row_length;
 	double theta;
 	int64 radius;
-} Query;
+} PeerQuery;
 
-static inline Items
+static inline PeerItems
 items_from_datum(Datum datum)
 {
 	struct varlena *value = (struct varlena *) DatumGetPointer(datum);
-	Items items = {NULL, 0, InvalidOid};
+	PeerItems items = {NULL, 0, InvalidOid};
 	ArrayType header;
 	const char *start;
 
@@ -95,10 +95,10 @@ text_key(const char *text, int size)
 	return (head * GOLDEN_RATIO) ^ tail ^ (tail >> 32);
 }
 
-static pg_attribute_always_inline Item
-next_item(Items *items, Oid type)
+static pg_attribute_always_inline PeerItem
+next_item(PeerItems *items, Oid type)
 {
-	Item item = {0, NULL, 0};
+	PeerItem item = {0, NULL, 0};
 	uint32 word;
 
 	if (type == INT8OID)
@@ -123,14 +123,14 @@ next_item(Items *items, Oid type)
 
 /* The slot that holds the item's position, or the free slot where it would go. */
 static pg_attribute_always_inline int *
-find_slot(const Query *query, Item item, Oid type)
+find_slot(const PeerQuery *query, PeerItem item, Oid type)
 {
 	uint64 slot = (item.key * GOLDEN_RATIO) >> (64 - query->slot_bits);
 
 	/* The table has room after its end, so probing never wraps. */
 	for (; query->slots[slot] != query->length; slot++)
 	{
-		const Item *held = &query->items[query->slots[slot]];
+		const PeerItem *held = &query->items[query->slots[slot]];
 
 		if (held->key == item.key &&
 			(type != TEXTOID || (held->size == item.size &&
@@ -141,10 +141,10 @@ find_slot(const Query *query, Item item, Oid type)
 }
 
 static void
-prepare_query(Query *query, const struct varlena *argument)
+prepare_query(PeerQuery *query, const struct varlena *argument)
 {
 	MemoryContext caller = MemoryContextSwitchTo(query->memory);
-	Items items;
+	PeerItems items;
 	int slot_count;
 
 	MemoryContextReset(query->memory);
@@ -154,7 +154,7 @@ prepare_query(Query *query, const struct varlena *argument)
 
 	query->length = items.length;
 	query->row_length = -1;
-	query->items = palloc(items.length * sizeof(Item));
+	query->items = palloc(items.length * sizeof(PeerItem));
 	query->listed = palloc((items.length / 64 + 1) * sizeof(uint64));
 	query->slot_bits = (int) pg_ceil_log2_32(Max(items.length, 1) * SLOTS_PER_ITEM);
 	slot_count = (1 << query->slot_bits) + items.length;
@@ -170,17 +170,17 @@ prepare_query(Query *query, const struct varlena *argument)
 }
 
 /* The second argument, prepared afresh only when it differs from the last. */
-static inline Query *
+static inline PeerQuery *
 cached_query(FunctionCallInfo fcinfo)
 {
 	struct varlena *argument = PG_GETARG_RAW_VARLENA_P(1);
-	Query *query = fcinfo->flinfo->fn_extra;
+	PeerQuery *query = fcinfo->flinfo->fn_extra;
 
 	if (unlikely(VARATT_IS_EXTERNAL(argument) && !VARATT_IS_EXTERNAL_ONDISK(argument)))
 		argument = pg_detoast_datum_packed(argument);
 	if (unlikely(query == NULL))
 	{
-		query = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(Query));
+		query = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(PeerQuery));
 		query->memory = AllocSetContextCreate(fcinfo->flinfo->fn_mcxt, "peer query",
 											  ALLOCSET_DEFAULT_SIZES);
 		fcinfo->flinfo->fn_extra = query;
@@ -197,7 +197,7 @@ cached_query(FunctionCallInfo fcinfo)
  * and the row has not listed yet.  An item that the query lacks comes after all.
  */
 static pg_attribute_always_inline int64
-count_disagreements(Query *query, Items row, int64 radius, Oid type)
+count_disagreements(PeerQuery *query, PeerItems row, int64 radius, Oid type)
 {
 	int64 total = 0;
 
@@ -233,7 +233,7 @@ count_disagreements(Query *query, Items row, int64 radius, Oid type)
 
 /* K0, or some value above the radius.  The loop is compiled once for each type. */
 static int64
-bounded_k0(Query *query, Items row, int64 radius)
+bounded_k0(PeerQuery *query, PeerItems row, int64 radius)
 {
 	if (row.type == INT4OID)
 		return count_disagreements(query, row, radius, INT4OID);
@@ -265,8 +265,8 @@ PG_FUNCTION_INFO_V1(peer_distance);
 Datum
 peer_distance(PG_FUNCTION_ARGS)
 {
-	Query *query = cached_query(fcinfo);
-	Items row = items_from_datum(PG_GETARG_DATUM(0));
+	PeerQuery *query = cached_query(fcinfo);
+	PeerItems row = items_from_datum(PG_GETARG_DATUM(0));
 
 	PG_RETURN_FLOAT8(
 		normalize(bounded_k0(query, row, PG_INT64_MAX), row.length, query->length));
@@ -276,8 +276,8 @@ PG_FUNCTION_INFO_V1(peer_within);
 Datum
 peer_within(PG_FUNCTION_ARGS)
 {
-	Query *query = cached_query(fcinfo);
-	Items row = items_from_datum(PG_GETARG_DATUM(0));
+	PeerQuery *query = cached_query(fcinfo);
+	PeerItems row = items_from_datum(PG_GETARG_DATUM(0));
 	double theta = PG_GETARG_FLOAT8(2);
 
 	if (row.length != query->row_length || theta != query->theta)
