@@ -19,12 +19,25 @@ PROTOCOLS = {"unprepared": "extended", "prepared": "prepared"}
 
 
 def seconds_each(queries: Queries, method: Method, protocol: str) -> float:
-    """Each transaction fetches the next query, then runs it. Only that is timed."""
-    fetch = f"SELECT {', '.join(method.columns())} FROM {queries.table} WHERE n = :n"
-    script = f"\\set n :n + 1\n{fetch} \\gset\n{method.bound(lambda c: f':{c}')};\n"
+    """Each transaction fetches the next query, then runs it.
+
+    pgbench times each line apart. A first pass, on a line of its own, warms the
+    new session.
+    """
+    query = method.bound(lambda column: f":{column}")
+    script = f"""
+        \\set done :done + 1
+        \\set n 1 + :done % {queries.count}
+        SELECT {', '.join(method.columns())} FROM {queries.table} WHERE n = :n \\gset
+        \\if :done <= {queries.count}
+        {query};
+        \\else
+        {query};
+        \\endif
+    """
     result = subprocess.run(
-        ["pgbench", "-n", "-r", "-f-", "-Dn=0", f"-M{protocol}"]
-        + [f"-t{queries.count}", DATABASE],
+        ["pgbench", "-n", "-r", "-f-", "-Ddone=0", f"-M{protocol}"]
+        + [f"-t{2 * queries.count}", DATABASE],
         input=script,
         env={
             **os.environ,
@@ -34,10 +47,10 @@ def seconds_each(queries: Queries, method: Method, protocol: str) -> float:
         capture_output=True,
         text=True,
     )
-    latency = re.search(r"([\d.]+) +0 +SELECT id FROM", result.stdout)
-    if result.returncode != 0 or latency is None:
+    latencies = re.findall(r"([\d.]+) +0 +SELECT id FROM", result.stdout)
+    if result.returncode != 0 or len(latencies) != 2:
         raise report.BenchError(f"pgbench failed:\n{result.stdout}{result.stderr}")
-    return float(latency[1]) / 1000
+    return float(latencies[1]) / 1000
 
 
 def with_checked_plans(queries: Queries, method: Method) -> Method:

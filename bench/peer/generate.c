@@ -95,7 +95,7 @@ generate_ranking(PG_FUNCTION_ARGS)
 						errmsg("cannot rank %d of %d items", k, draft.domain),
 						errhint("The domain must be larger than k.")));
 
-	/* This offset puts the most popular item in about 2% of the rows. */
+	/* This offset puts the most popular item in a few percent of the rows. */
 	if (PG_GETARG_BOOL(4))
 	{
 		draft.zipf_offset = 5.0 * k;
