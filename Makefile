@@ -4,6 +4,7 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).c
 MODULE_big = ktlsh
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c)))
 DATA_built = sql/ktlsh--$(EXTVERSION).sql
+DATA = $(wildcard sql/ktlsh--*--*.sql)
 PG_CPPFLAGS = -Isrc
 
 TEST_DATABASE_OPTS = --load-extension=ktlsh --encoding=UTF8 --no-locale

@@ -1,0 +1,92 @@
+"""META.json follows version 1.0.0 of PGXN's specification, and versions agree."""
+
+import json
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+VERSION = r"(0|[1-9]\d*)(\.(0|[1-9]\d*)){2}"
+TERM = r"[^\s/\\]{2,}"
+REQUIRED = set("abstract license maintainer meta-spec name provides version".split())
+OPTIONAL = set(
+    "description generated_by no_index prereqs release_status resources tags".split()
+)
+PHASES = {"configure", "build", "test", "runtime", "develop"}
+RELATIONS = {"requires", "recommends", "suggests", "conflicts"}
+
+
+def read(path):
+    return (ROOT / path).read_text(encoding="utf-8")
+
+
+def test_meta_follows_the_specification():
+    meta = json.loads(read("META.json"))
+    assert REQUIRED <= set(meta) <= REQUIRED | OPTIONAL, set(meta)
+    assert meta["meta-spec"]["version"] == "1.0.0"
+    assert meta["abstract"] and meta["maintainer"] and all(meta["maintainer"])
+    assert meta["license"] == "postgresql"
+    assert meta["release_status"] in {"stable", "testing", "unstable"}
+    assert re.fullmatch(TERM, meta["name"])
+    assert re.fullmatch(VERSION, meta["version"])
+    assert all(re.fullmatch(r"[^/\\]{1,255}", tag) for tag in meta["tags"])
+    for name, extension in meta["provides"].items():
+        assert re.fullmatch(TERM, name)
+        assert set(extension) <= {"abstract", "docfile", "file", "version"}
+        assert (ROOT / extension["file"]).is_file(), extension["file"]
+    for phase, relations in meta["prereqs"].items():
+        assert phase in PHASES and set(relations) <= RELATIONS
+        for versions in relations.values():
+            assert all(re.fullmatch(VERSION, version) for version in versions.values())
+
+
+def test_one_version_throughout():
+    meta = json.loads(read("META.json"))
+    versions = {
+        meta["version"],
+        meta["provides"]["ktlsh"]["version"],
+        re.search(r"default_version = '(.*)'", read("ktlsh.control"))[1],
+        re.match(r"ktlsh \((.*)-", read("debian/changelog"))[1],
+    }
+    for page in ROOT.glob("**/*.md"):
+        versions.update(re.findall(r"ktlsh[-_ ]+(\d+\.\d+\.\d+)", read(page)))
+    assert len(versions) == 1, versions
+
+
+def test_one_oldest_postgresql():
+    runtime = json.loads(read("META.json"))["prereqs"]["runtime"]
+    majors = {
+        runtime["requires"]["PostgreSQL"].split(".")[0],
+        read("debian/pgversions").strip("+\n"),
+        re.search(r"OLDEST_MAJOR=(\d+)", read("scripts/lib/postgres.sh"))[1],
+    }
+    assert len(majors) == 1, majors
+
+
+def test_debian_control_is_made_from_its_template():
+    control = re.sub(r"-\d+-ktlsh", "-PGVERSION-ktlsh", read("debian/control"))
+    assert control == read("debian/control.in")
+
+
+def test_debian_carries_the_licence():
+    terms = read("LICENSE").split("\n\n", 1)[1]
+    carried = read("debian/copyright").replace("\n .\n", "\n")
+    assert " ".join(terms.split()) in " ".join(carried.split())
+
+
+def test_driver_examples_are_quoted_from_the_tested_programs():
+    def code(text):
+        return "\n".join(line.strip() for line in text.splitlines() if line.strip())
+
+    programs = {"python": "client.py", "java": "Client.java", "js": "client.js"}
+    for language, program in programs.items():
+        blocks = re.findall(f"(?ms)^```{language}\n(.*?)^```", read("docs/drivers.md"))
+        assert blocks, language
+        for block in blocks:
+            assert code(block) in code(read(f"test/drivers/{program}")), block
+
+
+if __name__ == "__main__":
+    for name, test in list(globals().items()):
+        if name.startswith("test_"):
+            test()
+            print("ok -", name)
