@@ -1,0 +1,10 @@
+# shellcheck shell=bash
+# Shared by the checks of installing, upgrading and connecting.
+
+# shellcheck source=scripts/lib/postgres.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../../scripts/lib/postgres.sh"
+
+sql() { psql -XAtq -v ON_ERROR_STOP=1 "$@"; }
+
+# Create the extension and the indexed table "lists", and check its answers.
+run_main_job() { sql -c 'CREATE EXTENSION ktlsh' -f "$ROOT/test/release/lists.sql"; }
