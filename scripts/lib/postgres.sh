@@ -86,11 +86,15 @@ copy_installation() {
 # stage_extension [MAKE_ARGUMENT...]: build a copy of the checkout with -Werror, and
 # the flags in KTLSH_CFLAGS, and install it into a private copy of PostgreSQL. That
 # copy then leads PATH and is PG_CONFIG. SOURCE is the built tree, which the server's
-# account may write.
+# account may write. A command that this one runs shares both, and builds nothing.
 # shellcheck disable=SC2120
 stage_extension() {
 	local stage bindir
 	require_postgres
+	if [[ $# == 0 && $PG_CONFIG == "${ktlsh_staged_pg_config:-}" ]]; then
+		SOURCE=$ktlsh_staged_source
+		return
+	fi
 	say "Building ktlsh for a private copy of $("$PG_CONFIG" --version)"
 	stage=$WORK/pg$PG_MAJOR
 	bindir=$stage$("$PG_CONFIG" --bindir)
@@ -103,6 +107,7 @@ stage_extension() {
 		with_llvm=no COPT="-Werror ${KTLSH_CFLAGS:-}" "$@" install || die "the build failed"
 	chown -R "$SERVER_USER" "$SOURCE"
 	export PATH=$bindir:$PATH PG_CONFIG=$bindir/pg_config
+	export ktlsh_staged_pg_config=$PG_CONFIG ktlsh_staged_source=$SOURCE
 }
 
 # use_server NAME: point clients, and pg_ctl, at that server.

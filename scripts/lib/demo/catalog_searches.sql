@@ -6,7 +6,8 @@ CREATE TEMP TABLE words AS
 SELECT DISTINCT name, word
 FROM (SELECT proname::text, description
       FROM pg_proc JOIN pg_description ON (classoid, objoid) = (pg_proc.tableoid, oid)
-      WHERE description NOT LIKE 'implementation of %'
+      WHERE pronamespace = 'pg_catalog'::regnamespace
+        AND description NOT LIKE 'implementation of %'
       UNION ALL
       SELECT name, short_desc FROM pg_settings) AS documents (name, description),
      regexp_split_to_table(lower(description), '[^a-z]+') AS word
