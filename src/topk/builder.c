@@ -34,11 +34,14 @@ topk_builder_add(TopkBuilder *builder, TopkItem item)
 	int earlier;
 
 	CHECK_FOR_INTERRUPTS();
+	if (topk_builder_is_full(builder))
+	{
+		builder->offered++;
+		return true;
+	}
 	if (item.text != NULL && item.number > TOPK_MAX_TEXT_BYTES)
 		return topk_builder_refuse_long_text(builder);
 	builder->offered++;
-	if (topk_builder_is_full(builder))
-		return true;
 
 	if (builder->set.length < TOPK_MAX_ITEMS)
 		earlier = topk_set_add(&builder->set, item);

@@ -54,7 +54,7 @@ add_number(TopkBuilder *builder, Numeric number)
 
 	if (item.text != NULL)
 		ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
-				errmsg("number %s is not a 64-bit integer", topk_describe_item(item)),
+				errmsg("number %.60s is not a 64-bit integer", digits),
 				errdetail("It is at position %d.", builder->offered + 1),
 				errhint("A ranking lists ids, best first, not scores. Write 2 for 2.0, "
 						"or make the id a JSON string."));

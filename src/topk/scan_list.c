@@ -11,6 +11,9 @@
 	"Separate items with commas, or split the text with string_to_array() and cast "   \
 	"the array to topk."
 
+/* No item is this long unquoted, and this much is enough to say what is wrong. */
+#define WORD_MAX_BYTES 64
+
 /* An unquoted run of bytes where an item belongs. */
 typedef struct Word
 {
@@ -28,8 +31,9 @@ static Word
 scan_word(TopkScanner *scanner)
 {
 	const char *start = scanner->at;
+	const char *limit = start + Min(scanner->end - start, WORD_MAX_BYTES);
 
-	for (; scanner->at < scanner->end; scanner->at++)
+	for (; scanner->at < limit; scanner->at++)
 	{
 		if (!isdigit((unsigned char) *scanner->at) &&
 			(is_one_of(*scanner->at, ",;|]") || topk_scan_space_size(scanner) > 0))
@@ -43,6 +47,12 @@ word_is(Word word, const char *expected)
 {
 	return word.size == strlen(expected) &&
 		   pg_strncasecmp(word.start, expected, word.size) == 0;
+}
+
+static bool
+word_is_null(Word word)
+{
+	return word_is(word, "null") || word_is(word, "None");
 }
 
 /* Whether the word is an optional sign, then a digit or point, then only these bytes.
@@ -70,6 +80,9 @@ refuse_word(const TopkScanner *scanner, Word word, bool bare)
 
 	if (word.size == 0)
 		return topk_scan_refuse_missing_item(scanner, at);
+	if (word_is(word, "..."))
+		return topk_scan_refuse(scanner, at, "list was shortened for display",
+								"Save the whole list, as tolist() does in NumPy.");
 	if (word_is_number(word, "0123456789"))
 	{
 		if (at[0] == '+' || at[at[0] == '-' ? 1 : 0] == '0')
@@ -84,7 +97,7 @@ refuse_word(const TopkScanner *scanner, Word word, bool bare)
 			scanner, at, "number is not an integer",
 			"A ranking lists ids, best first, not scores. Write 2 for 2.0, or put the "
 			"id in double quotes to make it a text item.");
-	if (bare && (word_is(word, "null") || word_is(word, "None")))
+	if (word_is_null(word))
 		return topk_scan_refuse(scanner, at, "null is not a ranking",
 								"Use SQL's NULL for a missing ranking, or [] for an "
 								"empty one.");
@@ -118,7 +131,8 @@ scan_item(TopkScanner *scanner, bool bare)
 							   : topk_text_item(word.start, word.size);
 	if (item.text == NULL)
 		return topk_builder_add(scanner->builder, item);
-	if (!bare && (word_is(word, "null") || word_is(word, "None")))
+	/* A bare null alone more likely stands for the ranking than for an item. */
+	if (word_is_null(word) && (!bare || scanner->builder->offered > 0))
 		return topk_builder_add_null(scanner->builder);
 	return refuse_word(scanner, word, bare);
 }

@@ -45,12 +45,13 @@ topk_is_ascii_space(char byte)
 	return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
-/* Add a byte to the item being read. */
+/* Add a byte to the item being read.  Only an item that will be kept has a limit. */
 static inline bool
 topk_scan_put(TopkScanner *scanner, char byte)
 {
 	if (scanner->item_size == TOPK_MAX_TEXT_BYTES)
-		return topk_builder_refuse_long_text(scanner->builder);
+		return topk_builder_is_full(scanner->builder) ||
+			   topk_builder_refuse_long_text(scanner->builder);
 	scanner->item[scanner->item_size++] = byte;
 	return true;
 }
