@@ -1,8 +1,67 @@
 /*
- * Module start.
+ * Module start, and the access method's table of callbacks.
  */
 #include "postgres.h"
 
-#include "fmgr.h"
+#include "commands/vacuum.h"
+
+#include "compat.h"
+#include "index/index.h"
+#include "planner/planner.h"
 
 PG_MODULE_MAGIC;
+
+extern PGDLLEXPORT void _PG_init(void);
+
+void
+_PG_init(void)
+{
+	define_options_and_settings();
+	catalog_watch();
+	install_planner_hooks();
+}
+
+/* The server cannot tell by itself that a column can be ordered by distance. */
+static bool
+ktlsh_property(Oid index, int column, IndexAMProperty property, const char *name,
+			   bool *result, bool *is_null)
+{
+	*result = true;
+	return property == AMPROP_DISTANCE_ORDERABLE && column > 0;
+}
+
+PG_FUNCTION_INFO_V1(ktlsh_handler);
+Datum
+ktlsh_handler(PG_FUNCTION_ARGS)
+{
+	IndexAmRoutine *routine = makeNode(IndexAmRoutine);
+
+	/*
+	 * amoptionalkey stays false, or the server would offer the index for scans
+	 * with nothing to search for.  planner/ordered.c builds the one kind of path
+	 * that needs no condition.  With ampredlocks false, a serializable scan locks
+	 * the whole index.
+	 */
+	routine->amstrategies = STRATEGY_COUNT;
+	routine->amcanorderbyop = true;
+	routine->amparallelvacuumoptions =
+		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_COND_CLEANUP;
+	declare_parallel_build(routine);
+
+	routine->ambuild = ktlsh_build;
+	routine->ambuildempty = ktlsh_build_empty;
+	routine->ambuildphasename = ktlsh_build_phase_name;
+	routine->aminsert = ktlsh_insert;
+	routine->ambulkdelete = ktlsh_bulk_delete;
+	routine->amvacuumcleanup = ktlsh_vacuum_cleanup;
+	routine->amcostestimate = ktlsh_cost_estimate;
+	routine->amoptions = ktlsh_options;
+	routine->amproperty = ktlsh_property;
+	routine->amvalidate = ktlsh_validate;
+	routine->ambeginscan = ktlsh_begin_scan;
+	routine->amrescan = ktlsh_rescan;
+	routine->amgettuple = ktlsh_get_tuple;
+	routine->amgetbitmap = ktlsh_get_bitmap;
+	routine->amendscan = ktlsh_end_scan;
+	PG_RETURN_POINTER(routine);
+}

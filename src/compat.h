@@ -1,0 +1,169 @@
+/*
+ * What differs between PostgreSQL 15 and 18.
+ */
+#ifndef KTLSH_COMPAT_H
+#define KTLSH_COMPAT_H
+
+#include "access/amapi.h"
+#include "commands/vacuum.h"
+#include "nodes/execnodes.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
+#include "storage/bufmgr.h"
+#include "storage/lmgr.h"
+#include "utils/guc.h"
+#include "utils/rel.h"
+#include "utils/tuplesort.h"
+
+#if PG_VERSION_NUM < 150000
+#error "ktlsh needs PostgreSQL 15 or later"
+#endif
+
+#include "topk/compat.h"
+
+#if PG_VERSION_NUM < 160000
+static inline bool
+DirectInputFunctionCallSafe(PGFunction input, char *text, Oid parameter, int32 typmod,
+							Node *soft_errors, Datum *result)
+{
+	*result = DirectFunctionCall3(input, CStringGetDatum(text),
+								  ObjectIdGetDatum(parameter), Int32GetDatum(typmod));
+	return true;
+}
+#endif
+
+/* Add a zero page to a fork, and return it pinned but not locked. */
+static inline Buffer
+extend_relation(Relation relation, ForkNumber fork, BufferAccessStrategy strategy)
+{
+#if PG_VERSION_NUM >= 160000
+	return ExtendBufferedRel(BMR_REL(relation), fork, strategy, 0);
+#else
+	bool shared = !RELATION_IS_LOCAL(relation);
+	Buffer buffer;
+
+	if (shared)
+		LockRelationForExtension(relation, ExclusiveLock);
+	buffer = ReadBufferExtended(relation, fork, P_NEW, RBM_NORMAL, strategy);
+	if (shared)
+		UnlockRelationForExtension(relation, ExclusiveLock);
+	return buffer;
+#endif
+}
+
+static inline void
+test_for_old_snapshot(Snapshot snapshot, Relation relation, Page page)
+{
+#if PG_VERSION_NUM < 170000
+	TestForOldSnapshot(snapshot, relation, page);
+#endif
+}
+
+/* Checks for interrupts too. */
+static inline void
+vacuum_pause(void)
+{
+#if PG_VERSION_NUM >= 180000
+	vacuum_delay_point(false);
+#else
+	vacuum_delay_point();
+#endif
+}
+
+/* Index expressions run with a safe search_path from 17 on. */
+static inline void
+restrict_search_path(void)
+{
+#if PG_VERSION_NUM >= 170000
+	RestrictSearchPath();
+#endif
+}
+
+static inline bool
+tuplesort_next_datum(Tuplesortstate *sort, Datum *value)
+{
+	bool is_null;
+
+#if PG_VERSION_NUM >= 160000
+	return tuplesort_getdatum(sort, true, false, value, &is_null, NULL);
+#else
+	return tuplesort_getdatum(sort, true, value, &is_null, NULL);
+#endif
+}
+
+static inline void
+declare_parallel_build(IndexAmRoutine *routine)
+{
+#if PG_VERSION_NUM >= 170000
+	routine->amcanbuildparallel = true;
+#endif
+}
+
+/* Before 17, the server plans workers for B-trees alone. */
+static inline int
+planned_build_workers(Relation heap, Relation index, const IndexInfo *info)
+{
+#if PG_VERSION_NUM >= 170000
+	return info->ii_ParallelWorkers;
+#else
+	return plan_create_index_workers(RelationGetRelid(heap), RelationGetRelid(index));
+#endif
+}
+
+#if PG_VERSION_NUM >= 180000
+#define count_index_search(scan)                                                       \
+	((scan)->instrument ? (scan)->instrument->nsearches++ : 0)
+#else
+#define count_index_search(scan) ((void) 0)
+#endif
+
+static inline bool
+pathkey_is_ascending(const PathKey *key)
+{
+#if PG_VERSION_NUM >= 180000
+	return key->pk_cmptype == COMPARE_LT;
+#else
+	return key->pk_strategy == BTLessStrategyNumber;
+#endif
+}
+
+/* The members of a class, with those of a child relation among them. */
+static inline List *
+equivalence_members(EquivalenceClass *eclass, Relids relids)
+{
+#if PG_VERSION_NUM >= 180000
+	EquivalenceMemberIterator iterator;
+	EquivalenceMember *member;
+	List *members = NIL;
+
+	setup_eclass_member_iterator(&iterator, eclass, relids);
+	while ((member = eclass_member_iterator_next(&iterator)) != NULL)
+		members = lappend(members, member);
+	return members;
+#else
+	return eclass->ec_members;
+#endif
+}
+
+/* A clause that stands exactly where another does. */
+static inline RestrictInfo *
+restrictinfo_like(PlannerInfo *root, Expr *clause, const RestrictInfo *old)
+{
+#if PG_VERSION_NUM >= 160000
+	RestrictInfo *info = make_restrictinfo(
+		root, clause, old->is_pushed_down, old->has_clone, old->is_clone,
+		old->pseudoconstant, old->security_level, old->required_relids,
+		old->incompatible_relids, old->outer_relids);
+
+	info->rinfo_serial = old->rinfo_serial;
+	return info;
+#else
+	return make_restrictinfo(root, clause, old->is_pushed_down, old->outerjoin_delayed,
+							 old->pseudoconstant, old->security_level,
+							 old->required_relids, old->outer_relids,
+							 old->nullable_relids);
+#endif
+}
+
+#endif

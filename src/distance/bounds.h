@@ -1,0 +1,113 @@
+/*
+ * Lower bounds on K0.  They decide which buckets a query may skip and which
+ * postings it may drop; docs/internals.md proves them.
+ */
+#ifndef KTLSH_BOUNDS_H
+#define KTLSH_BOUNDS_H
+
+#include "distance/distance.h"
+
+/* The row shares at most this many items with the query. */
+static inline int
+bound_overlap(int m, int n, int common)
+{
+	common = Min(common, Min(m, n));
+	return (m - common) * (n - common);
+}
+
+/*
+ * The row lacks the query's first "lacked" items.  They add exactly this to
+ * its distance from the rest of the query.
+ */
+static inline int
+bound_lacks_prefix(int m, int lacked)
+{
+	return m * lacked;
+}
+
+/*
+ * The first two query items that the row holds are at x < y in the query.
+ * With y = n, it holds only the one at x.
+ */
+static inline int
+bound_first_two(int m, int x, int y)
+{
+	return x * m + (y - x - 1) * (m - 1);
+}
+
+/* No two neighbours in the row are both in the query. */
+static inline int
+bound_no_adjacent_pair(int m, int n)
+{
+	int strangers = Min(m / 2, n);
+
+	return strangers * n - strangers * (strangers + 1) / 2;
+}
+
+/* The row's first neighbours that the query holds are at x, then y, in the query. */
+static inline int
+bound_first_adjacent_pair(int x, int y)
+{
+	return x + y - (x < y);
+}
+
+/*
+ * A sketch is one hash byte for each of a row's first items.  A SketchTable
+ * holds a query in the form that bounds K0 from a sketch.
+ */
+typedef struct SketchTable
+{
+	int length;
+	int lacked; /* see sketch_table_lack_next() */
+
+	/* By byte: the query positions in the first word that have it. */
+	uint64 found[256];
+
+	/* By byte, for a longer query: 1 + its first position past that word, or 0. */
+	uint16 beyond[256];
+} SketchTable;
+
+static inline uint8
+sketch_byte(uint64 item_hash)
+{
+	return (uint8) item_hash;
+}
+
+extern void sketch_table_fill(SketchTable *table, const uint64 *hashes, int length);
+
+/*
+ * From now on, bound only rows that also lack the query's next item.  Their
+ * bounds get tighter; those of other rows may be too high.
+ */
+extern void sketch_table_lack_next(SketchTable *table, const uint64 *hashes);
+
+/* The part of the bound that comes from query positions past the first word. */
+extern int sketch_bound_beyond(const SketchTable *table, const uint8 *sketch, int size);
+
+/*
+ * Bound K0 for a row of m items from the first "size" bytes of its sketch.
+ * This is the exact kernel run on bytes: a byte stands for the best-ranked
+ * query item that has it, and lists all that have it.
+ */
+static pg_attribute_always_inline int
+sketch_bound_word(const SketchTable *table, const uint8 *sketch, int size, int m)
+{
+	uint64 unlisted = k0_all_positions(table->length);
+	int bound = bound_lacks_prefix(m - size, table->lacked);
+
+	for (int i = 0; i < size; i++)
+		bound += k0_step(&unlisted, table->found[sketch[i]]);
+	return bound;
+}
+
+static pg_attribute_always_inline int
+sketch_bound(const SketchTable *table, const uint8 *sketch, int size, int m)
+{
+	int bound = sketch_bound_word(table, sketch, size, m);
+
+	if (table->length > K0_WORD_ITEMS)
+		bound += sketch_bound_beyond(table, sketch, size);
+	return bound;
+}
+
+#endif

@@ -1,0 +1,137 @@
+/*
+ * CREATE INDEX: scan the table, sort the postings, load the tree.
+ */
+#include "postgres.h"
+
+#include "access/parallel.h"
+#include "commands/progress.h"
+#include "miscadmin.h"
+#include "pgstat.h"
+#include "utils/memutils.h"
+
+#include "index/build.h"
+
+typedef enum BuildPhase
+{
+	PHASE_SCAN = PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1,
+	PHASE_SORT,
+	PHASE_LOAD
+} BuildPhase;
+
+#define PROGRESS_STEP 4096
+
+typedef struct RowSink
+{
+	PairKind kind;
+	PostingSorter *sorter;
+	BuildTotals *totals;
+	MemoryContext scratch;
+} RowSink;
+
+char *
+ktlsh_build_phase_name(int64 phase)
+{
+	switch (phase)
+	{
+		case PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE:
+			return "initializing";
+		case PHASE_SCAN:
+			return "scanning table";
+		case PHASE_SORT:
+			return "sorting postings";
+		case PHASE_LOAD:
+			return "loading postings";
+		default:
+			return NULL;
+	}
+}
+
+static void
+add_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is_alive,
+		void *state)
+{
+	RowSink *sink = state;
+	MemoryContext caller = MemoryContextSwitchTo(sink->scratch);
+	RowPostings postings = row_postings(sink->kind, row, values[0], is_null[0]);
+
+	sorter_add(sink->sorter, postings.postings, postings.count);
+	if (postings.length >= 0)
+		length_set_add(&sink->totals->lengths, postings.length);
+	sink->totals->index_rows++;
+	sink->totals->postings += postings.count;
+
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(sink->scratch);
+}
+
+void
+build_scan_rows(Relation heap, Relation index, IndexInfo *info, TableScanDesc scan,
+				PostingSorter *sorter, BuildTotals *totals)
+{
+	RowSink sink = {option_pairs(index), sorter, totals};
+
+	sink.scratch = AllocSetContextCreate(CurrentMemoryContext, "ktlsh build",
+										 ALLOCSET_DEFAULT_SIZES);
+	totals->heap_rows = table_index_build_scan(
+		heap, index, info, true, !IsParallelWorker(), add_row, &sink, scan);
+	totals->broken_hot_chain = info->ii_BrokenHotChain;
+	MemoryContextDelete(sink.scratch);
+}
+
+static void
+load_tree(Relation index, PostingSorter *sorter, const BuildTotals *totals)
+{
+	TreeLoader *loader = loader_begin(index, MAIN_FORKNUM, option_fillfactor(index));
+	const Posting *posting;
+
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_TOTAL, totals->postings);
+	for (int64 done = 0; (posting = sorter_next(sorter)) != NULL; done++)
+	{
+		if (done % PROGRESS_STEP == 0)
+			pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
+		loader_add(loader, posting);
+	}
+	loader_finish(loader, option_pairs(index), &totals->lengths);
+}
+
+IndexBuildResult *
+ktlsh_build(Relation heap, Relation index, IndexInfo *info)
+{
+	IndexBuildResult *result = palloc(sizeof(IndexBuildResult));
+	ParallelBuild *parallel = parallel_build_begin(heap, index, info);
+	BuildTotals totals = {0};
+	PostingSorter *sorter;
+
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
+	if (parallel != NULL)
+		sorter = parallel_build_scan(parallel, &totals);
+	else
+	{
+		sorter = sorter_begin(maintenance_work_mem, NULL, -1);
+		build_scan_rows(heap, index, info, NULL, sorter, &totals);
+	}
+	info->ii_BrokenHotChain = totals.broken_hot_chain;
+
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORT);
+	sorter_sort(sorter);
+
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_LOAD);
+	load_tree(index, sorter, &totals);
+	sorter_end(sorter);
+	if (parallel != NULL)
+		parallel_build_end(parallel);
+
+	result->heap_tuples = totals.heap_rows;
+	result->index_tuples = totals.index_rows;
+	return result;
+}
+
+/* What an unlogged index is reset to after a crash. */
+void
+ktlsh_build_empty(Relation index)
+{
+	LengthSet none = {0};
+
+	loader_finish(loader_begin(index, INIT_FORKNUM, option_fillfactor(index)),
+				  option_pairs(index), &none);
+}

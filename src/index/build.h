@@ -1,0 +1,33 @@
+/*
+ * What the leader and the workers of a build share.
+ */
+#ifndef KTLSH_BUILD_H
+#define KTLSH_BUILD_H
+
+#include "index/index.h"
+#include "storage/sort.h"
+
+typedef struct BuildTotals
+{
+	double heap_rows;
+	double index_rows;
+	int64 postings;
+	bool broken_hot_chain;
+	LengthSet lengths;
+} BuildTotals;
+
+/* build.c: sort the postings of one participant's rows.  Without a scan, that is all.
+ */
+extern void build_scan_rows(Relation heap, Relation index, IndexInfo *info,
+							TableScanDesc scan, PostingSorter *sorter,
+							BuildTotals *totals);
+
+/* build_parallel.c */
+typedef struct ParallelBuild ParallelBuild;
+
+extern ParallelBuild *parallel_build_begin(Relation heap, Relation index,
+										   IndexInfo *info);
+extern PostingSorter *parallel_build_scan(ParallelBuild *build, BuildTotals *totals);
+extern void parallel_build_end(ParallelBuild *build);
+
+#endif

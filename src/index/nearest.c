@@ -1,0 +1,319 @@
+/*
+ * The ordered scan: every row once, nearest first, reading no more than it must.
+ *
+ * Rows that lack the query's first x items are at least x / n away.  So after x
+ * lists, all nearer rows have been met.  A row then goes through two queues:
+ * "pending", by its sketch's bound, and "checked", by the exact distance from
+ * the heap.  It is returned once nothing unread or pending could be nearer.
+ * Rows that share no item come from the length list, and NULLs last.
+ *
+ * The exact distance is found here, not by the executor's recheck, whose queue
+ * holds whole tuples, and returns them without their ctid in some releases.
+ *
+ * The pending queue is bounded.  When it fills, its farther half is dropped, and
+ * the cut prunes what is read next.  If the scan gets as far as the cut, it
+ * reads the lists again with a larger queue, passing over the rows it has seen.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "index/queue.h"
+#include "index/search.h"
+#include "index/tid_set.h"
+
+#define FIRST_PENDING_LIMIT 512
+#define NO_CUT ((Neighbour){INFINITY, 0})
+
+struct Nearest
+{
+	Search *search;
+	RowReader *rows;
+	MemoryContext query_context;
+
+	K0Query query;
+	bool null_query;
+	Radius within; /* on the scale of the ordering; NaN if there is no such condition */
+
+	Queue pending;
+	size_t pending_limit;
+	Neighbour cut; /* what lies past it was dropped */
+	Queue checked;
+	TidSet *seen; /* rows that have left the pending queue */
+	size_t seen_count;
+
+	/* The lists. */
+	ListCursor list;
+	bool list_is_open;
+	double paired_below; /* pair buckets have yielded all nearer rows */
+
+	/* The length list: the reach's lengths in turn, then NULL. */
+	int length_number;
+	SubkeyRange length;
+	ListCursor strangers;
+	bool strangers_are_open;
+	Queue batch; /* from one leaf of it */
+};
+
+Nearest *
+nearest_begin(Search *search, Relation heap, Snapshot snapshot)
+{
+	Nearest *nearest = palloc0(sizeof(Nearest));
+
+	nearest->search = search;
+	nearest->rows = row_reader_begin(heap, search->tree.index, snapshot);
+	nearest->query_context = AllocSetContextCreate(
+		CurrentMemoryContext, "ktlsh ordered scan", ALLOCSET_DEFAULT_SIZES);
+	nearest->query.context = CurrentMemoryContext;
+	nearest->pending.context = CurrentMemoryContext;
+	nearest->checked.context = CurrentMemoryContext;
+	nearest->batch.context = CurrentMemoryContext;
+	return nearest;
+}
+
+void
+nearest_end(Nearest *nearest)
+{
+	row_reader_end(nearest->rows);
+}
+
+/* Filter and plan for the least of the condition, the cut and this bound. */
+static void
+aim_below(Nearest *nearest, double bound)
+{
+	Radius radius = nearest->within;
+
+	if (radius_admits(radius, nearest->cut.distance))
+		radius = (Radius){nearest->cut.distance, false, radius.raw};
+	if (radius_admits(radius, bound))
+		radius = (Radius){bound, true, radius.raw};
+	reach_set(&nearest->search->reach, nearest->search->n, radius);
+}
+
+static void
+add_pending(Nearest *nearest, const Candidate *candidate)
+{
+	Neighbour entry = {radius_scale(nearest->within, candidate->bound,
+									candidate->length, nearest->search->n),
+					   candidate->tid};
+
+	if (neighbour_less(nearest->cut, entry) || tid_set_has(nearest->seen, entry.tid))
+		return;
+	queue_push(&nearest->pending, entry);
+	if (nearest->pending.count >= nearest->pending_limit)
+	{
+		nearest->cut = queue_halve(&nearest->pending);
+		aim_below(nearest, INFINITY);
+	}
+}
+
+/* A CandidateSink.  Only postings of the length list have no length. */
+static void
+take_candidates(const Candidate *candidates, int count, void *state)
+{
+	Nearest *nearest = state;
+
+	for (int i = 0; i < count; i++)
+	{
+		if (candidates[i].length > 0)
+			add_pending(nearest, &candidates[i]);
+		else if (!tid_set_has(nearest->seen, candidates[i].tid))
+			queue_push(&nearest->batch, (Neighbour){0, candidates[i].tid});
+	}
+}
+
+static void
+start_lists(Nearest *nearest, size_t pending_limit)
+{
+	nearest->pending.count = 0;
+	nearest->pending_limit = pending_limit;
+	nearest->cut = NO_CUT;
+	nearest->list_is_open = false;
+	nearest->paired_below = 0;
+	aim_below(nearest, INFINITY);
+}
+
+/* With a NULL query all distances are NULL; an empty one lists the rows as well. */
+void
+nearest_set_query(Nearest *nearest, const Topk *query, bool raw, Radius within)
+{
+	Topk ranking = query != NULL ? *query : (Topk){.layout = TOPK_INT64};
+
+	MemoryContextReset(nearest->query_context);
+	nearest->seen = tid_set_create(nearest->query_context);
+	nearest->seen_count = 0;
+	nearest->null_query = query == NULL;
+	nearest->within = within;
+	nearest->within.raw = raw;
+	nearest->checked.count = nearest->batch.count = 0;
+	nearest->length_number = 0;
+	nearest->strangers_are_open = false;
+
+	k0_prepare(&nearest->query, ranking);
+	search_set_query(nearest->search, ranking, take_candidates, nearest);
+	start_lists(nearest, FIRST_PENDING_LIMIT);
+}
+
+/*
+ * Past work_mem, the queue grows only with the rows already fetched, which
+ * keeps the passes few.
+ */
+static void
+reread_lists(Nearest *nearest)
+{
+	size_t most =
+		Max((size_t) work_mem * 1024 / sizeof(Neighbour), nearest->seen_count / 4);
+
+	search_restart(nearest->search);
+	start_lists(nearest, Min(nearest->pending_limit * 8, most));
+}
+
+/* No row that the lists have yet to yield is nearer than this. */
+static double
+lists_floor(const Nearest *nearest)
+{
+	const Search *search = nearest->search;
+	int lacked = search->table.lacked;
+	int m;
+
+	if (lacked == search->n || search->longest <= 0)
+		return INFINITY;
+	m = search->reach.lengths[search->reach.lengths[0] == 0];
+	return Max(
+		radius_scale(nearest->within, bound_lacks_prefix(m, lacked), m, search->n),
+		nearest->paired_below);
+}
+
+/* The distance of the next rows that share no item; infinity for NULLs. */
+static double
+strangers_floor(const Nearest *nearest)
+{
+	const Search *search = nearest->search;
+	int m;
+
+	if (nearest->length_number >= search->reach.length_count)
+		return INFINITY;
+	m = search->reach.lengths[nearest->length_number];
+	return radius_scale(nearest->within, m * search->n, m, search->n);
+}
+
+/*
+ * Put off a long list if pair buckets can raise the floor for less.  They go a
+ * third of the way first, as few buckets are needed near the query.
+ */
+static bool
+try_pairs(Nearest *nearest, double floor)
+{
+	Search *search = nearest->search;
+	double horizon =
+		pairs_horizon(&search->reach, search->table.lacked, nearest->within.raw);
+	double bound = floor > nearest->paired_below || floor == 0
+					   ? floor + (horizon - floor) / 3
+					   : horizon;
+	bool preferred;
+
+	if (bound <= floor)
+		return false;
+	aim_below(nearest, bound);
+	preferred = search_prefers_pairs(
+		search, &nearest->list, lists_needed(&search->reach) - search->table.lacked);
+	if (preferred)
+	{
+		search_read_pairs(search);
+		nearest->paired_below = bound;
+	}
+	aim_below(nearest, INFINITY);
+	return preferred;
+}
+
+static void
+read_more_of_lists(Nearest *nearest, double floor)
+{
+	Search *search = nearest->search;
+
+	if (!nearest->list_is_open)
+	{
+		search_open_list(search, &nearest->list);
+		nearest->list_is_open = nearest->list.span == 1 || !try_pairs(nearest, floor);
+	}
+	else if (!search_read_leaf(search, &nearest->list))
+	{
+		search_finish_list(search, &nearest->list);
+		nearest->list_is_open = false;
+	}
+}
+
+static void
+read_more_strangers(Nearest *nearest)
+{
+	Search *search = nearest->search;
+	const Reach *reach = &search->reach;
+
+	if (!nearest->strangers_are_open)
+	{
+		nearest->length.first = nearest->length.last =
+			nearest->length_number < reach->length_count
+				? reach->lengths[nearest->length_number]
+				: NULL_SUBKEY;
+		cursor_open(&search->tree, &nearest->strangers, LENGTH_LIST, &nearest->length,
+					1);
+	}
+	nearest->strangers_are_open = search_read_leaf(search, &nearest->strangers);
+	nearest->length_number += !nearest->strangers_are_open;
+}
+
+static void
+check_pending(Nearest *nearest)
+{
+	Neighbour entry = queue_pop(&nearest->pending);
+
+	if (!tid_set_add(nearest->seen, entry.tid))
+		return;
+	nearest->seen_count++;
+	if (row_reader_distance(nearest->rows, entry.tid, &nearest->query,
+							nearest->within.raw, &entry.distance))
+		queue_push(&nearest->checked, entry);
+}
+
+bool
+nearest_next(Nearest *nearest, Tid *tid, double *distance, bool *is_null)
+{
+	for (;;)
+	{
+		double lists = lists_floor(nearest);
+		double strangers = strangers_floor(nearest);
+		double pending = queue_distance(&nearest->pending);
+		double checked = queue_distance(&nearest->checked);
+		double unread = Min(Min(lists, strangers), nearest->cut.distance);
+		double least = Min(Min(checked, pending), unread);
+		bool only_nulls = isinf(least);
+
+		CHECK_FOR_INTERRUPTS();
+		if (!radius_admits(nearest->within, least) ||
+			nearest->length_number > nearest->search->reach.length_count)
+			return false;
+		*distance = least;
+		*is_null = only_nulls || nearest->null_query;
+
+		/* Among equals, do first what reads least, and the strangers last. */
+		if (!only_nulls && checked == least)
+		{
+			*tid = queue_pop(&nearest->checked).tid;
+			return true;
+		}
+		if (!only_nulls && pending == least)
+			check_pending(nearest);
+		else if (!only_nulls && nearest->cut.distance == least)
+			reread_lists(nearest);
+		else if (!only_nulls && lists == least)
+			read_more_of_lists(nearest, lists);
+		else if (nearest->batch.count == 0)
+			read_more_strangers(nearest);
+		else
+		{
+			*tid = queue_pop(&nearest->batch).tid;
+			return true;
+		}
+	}
+}

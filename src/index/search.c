@@ -1,0 +1,195 @@
+/*
+ * Reading a query's lists and pair buckets, and passing on the candidates.
+ */
+#include "postgres.h"
+
+#include "port/pg_bitutils.h"
+#include "utils/memutils.h"
+
+#include "index/search.h"
+
+/* Rough costs, for choosing between a list and pair buckets. */
+#define COST_DESCENT 2.0
+#define COST_LEAF_VISIT 1.0
+#define COST_LEAF_FILTER 4.0
+
+/*
+ * The row lengths are read once.  That is enough under an MVCC snapshot: a row
+ * that it sees had its length noted before the snapshot was taken.
+ */
+Search *
+search_begin(Relation index, Snapshot snapshot)
+{
+	Search *search = palloc0(sizeof(Search));
+	Reach *reach = &search->reach;
+	TreeMeta meta;
+	int *lengths;
+
+	search->context = CurrentMemoryContext;
+	search->tree = (Tree){.index = index, .snapshot = snapshot};
+	search->candidates = palloc(LEAF_MAX_POSTINGS * sizeof(Candidate));
+	reach->kind = read_metapage(&search->tree, &meta);
+
+	search->longest = -1;
+	reach->lengths = lengths =
+		palloc(pg_popcount((char *) &meta.lengths, sizeof(LengthSet)) * sizeof(int));
+	for (int i = 0; i < (int) lengthof(meta.lengths.words); i++)
+	{
+		for (uint64 word = meta.lengths.words[i]; word != 0; word &= word - 1)
+			search->longest = lengths[reach->length_count++] =
+				i * 64 + pg_rightmost_one_pos64(word);
+	}
+	if (search->longest > POSTING_MAX_LENGTH)
+		tree_report_damage(&search->tree, 0,
+						   "The metapage lists an impossible length.");
+
+	reach->limits = palloc((search->longest + 1) * sizeof(int));
+	for (int m = 0; m <= search->longest; m++)
+		reach->limits[m] = -1;
+	return search;
+}
+
+/* The caller then sets the reach. */
+void
+search_set_query(Search *search, Topk query, CandidateSink sink, void *state)
+{
+	if (query.length > search->hash_capacity)
+	{
+		if (search->hashes != NULL)
+			pfree(search->hashes);
+		search->hashes =
+			MemoryContextAlloc(search->context, query.length * sizeof(uint64));
+		search->hash_capacity = query.length;
+	}
+	search->n = query.length;
+	search->sink = sink;
+	search->sink_state = state;
+	ranking_hashes(query, search->hashes);
+	search_restart(search);
+}
+
+/* Go back to the first list. */
+void
+search_restart(Search *search)
+{
+	sketch_table_fill(&search->table, search->hashes, search->n);
+}
+
+/* Open the list of the first query item whose list has not been read. */
+void
+search_open_list(Search *search, ListCursor *cursor)
+{
+	static const SubkeyRange whole = {0, END_SUBKEY};
+	static const SubkeyRange end = {END_SUBKEY, END_SUBKEY};
+
+	cursor_open(&search->tree, cursor, item_list(search->hashes[search->table.lacked]),
+				search->reach.kind == PAIRS_ALL ? &end : &whole, 1);
+}
+
+/* Pass one leaf's candidates to the sink.  Returns false if no leaf was left. */
+bool
+search_read_leaf(Search *search, ListCursor *cursor)
+{
+	bool filter = cursor->list != LENGTH_LIST && !search->unfiltered;
+
+	search->candidate_count = 0;
+	if (!cursor_read_leaf(&search->tree, cursor,
+						  filter ? filter_by_sketch : filter_nothing, search))
+		return false;
+	if (search->candidate_count > 0)
+		search->sink(search->candidates, search->candidate_count, search->sink_state);
+	return true;
+}
+
+/* Read what is left of the open list.  Rows still to be found lack its item. */
+void
+search_finish_list(Search *search, ListCursor *cursor)
+{
+	while (search_read_leaf(search, cursor))
+		;
+	sketch_table_lack_next(&search->table, search->hashes);
+	search->probes++;
+}
+
+PairPlan *
+search_pair_plan(Search *search)
+{
+	if (search->pairs == NULL)
+		search->pairs = MemoryContextAlloc(search->context, sizeof(PairPlan));
+	return search->pairs;
+}
+
+/*
+ * Would pair buckets finish the search for less than this list and those after
+ * it?  If so, they are planned.
+ *
+ * A list costs one descent and a pass over all its leaves.  Pairs cost a descent
+ * for nearly every item, but then only a leaf a bucket, so they win once the
+ * item is popular.  Its neighbours in the query are taken to be half as popular.
+ */
+bool
+search_prefers_pairs(Search *search, const ListCursor *cursor, int lists_left)
+{
+	int lacked = search->table.lacked;
+	double others = Max(cursor->span / 2.0, 1);
+	double list_cost =
+		COST_LEAF_FILTER * (cursor->span - 1) +
+		(lists_left - 1) * (COST_DESCENT + COST_LEAF_FILTER * (others - 1));
+	PairPlan *plan;
+
+	if (cursor->span < 3 || !pairs_suffice(&search->reach, lacked))
+		return false;
+	plan = search_pair_plan(search);
+	plan_pairs(&search->reach, lacked, SCHEME_ORDERED_PAIRS, PG_INT32_MAX, plan);
+	return COST_DESCENT * plan->lists +
+			   COST_LEAF_VISIT * Min(plan->probes, plan->lists * others) <
+		   list_cost;
+}
+
+/* Read the planned pair buckets, a list at a time. */
+void
+search_read_pairs(Search *search)
+{
+	const PairPlan *plan = search->pairs;
+	const uint64 *hashes = search->hashes + plan->lacked;
+	int n = plan->item_count;
+	struct
+	{
+		uint16 subkey;
+		uint16 item;
+	} order[PAIR_PLAN_ITEMS + 1];
+
+	for (int v = 0; v < n; v++)
+	{
+		uint16 subkey = item_subkey(hashes[v]);
+		int at = v;
+
+		for (; at > 0 && order[at - 1].subkey > subkey; at--)
+			order[at] = order[at - 1];
+		order[at].subkey = subkey;
+		order[at].item = v;
+	}
+	order[n].subkey = END_SUBKEY;
+	order[n].item = PAIR_PLAN_END;
+
+	for (int u = 0; u < n; u++)
+	{
+		SubkeyRange ranges[PAIR_PLAN_ITEMS + 1];
+		int count = 0;
+		ListCursor cursor;
+
+		for (int i = 0; i <= n; i++)
+		{
+			if (plan->wanted[u][order[i].item] &&
+				(count == 0 || ranges[count - 1].last != order[i].subkey))
+				ranges[count++] = (SubkeyRange){order[i].subkey, order[i].subkey};
+		}
+		if (count == 0)
+			continue;
+		cursor_open(&search->tree, &cursor, item_list(hashes[u]), ranges, count);
+		while (search_read_leaf(search, &cursor))
+			;
+	}
+	search->probes += plan->probes;
+	search->used_pairs = true;
+}

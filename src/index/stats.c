@@ -1,0 +1,180 @@
+/*
+ * ktlsh_stats: what an index holds.  Dead rows count until they are vacuumed.
+ */
+#include "postgres.h"
+
+#include "lib/stringinfo.h"
+#include "utils/builtins.h"
+#include "utils/json.h"
+
+#include "index/inspect.h"
+
+#define LARGEST_BUCKETS 10
+
+/* Buckets hold only hashes, so their items are read from one of these rows. */
+#define WITNESSES 8
+
+typedef struct BucketSize
+{
+	uint64 bucket;
+	int64 postings;
+	Tid witnesses[WITNESSES];
+} BucketSize;
+
+typedef struct Census
+{
+	int64 rows;
+	int64 null_rows;
+	int64 postings;
+	int64 buckets;
+	BucketSize current;
+	BucketSize largest[LARGEST_BUCKETS]; /* descending; unused ones have no postings */
+} Census;
+
+static void
+close_bucket(Census *census)
+{
+	int at = LARGEST_BUCKETS;
+
+	while (at > 0 && census->largest[at - 1].postings < census->current.postings)
+		at--;
+	if (at < LARGEST_BUCKETS)
+	{
+		memmove(census->largest + at + 1, census->largest + at,
+				(LARGEST_BUCKETS - at - 1) * sizeof(BucketSize));
+		census->largest[at] = census->current;
+	}
+	census->buckets += census->current.postings > 0;
+	census->current.postings = 0;
+}
+
+static void
+count_posting(const Posting *posting, void *state)
+{
+	Census *census = state;
+
+	if (bucket_list(posting->key.bucket) == LENGTH_LIST)
+	{
+		census->rows++;
+		census->null_rows += bucket_subkey(posting->key.bucket) == NULL_SUBKEY;
+		return;
+	}
+	if (posting->key.bucket != census->current.bucket)
+		close_bucket(census);
+	census->current.bucket = posting->key.bucket;
+	census->current.witnesses[census->current.postings++ % WITNESSES] =
+		posting->key.tid;
+	census->postings++;
+}
+
+static void
+append_item(StringInfo json, TopkItem item)
+{
+	if (item.text == NULL)
+		appendStringInfo(json, INT64_FORMAT, item.number);
+	else
+		escape_json(json, pnstrdup(item.text, item.number));
+}
+
+/* Append the items of the ranking that put it in the bucket. */
+static void
+append_pair(StringInfo json, Topk ranking, uint64 bucket)
+{
+	bool found_first = false;
+
+	for (int i = 0; i < ranking.length; i++)
+	{
+		TopkItem item = topk_next(&ranking);
+		uint64 hash = topk_item_hash(item);
+
+		if (!found_first && item_list(hash) == bucket_list(bucket))
+		{
+			append_item(json, item);
+			found_first = true;
+		}
+		else if (found_first && item_subkey(hash) == bucket_subkey(bucket))
+		{
+			appendStringInfoChar(json, ',');
+			append_item(json, item);
+			return;
+		}
+	}
+}
+
+static Datum
+describe_largest(const Census *census, const Inspection *inspection)
+{
+	RowReader *rows =
+		row_reader_begin(inspection->heap, inspection->index, inspection->snapshot);
+	StringInfoData json;
+
+	initStringInfo(&json);
+	appendStringInfoChar(&json, '[');
+	for (int i = 0; i < LARGEST_BUCKETS && census->largest[i].postings > 0; i++)
+	{
+		const BucketSize *size = &census->largest[i];
+
+		appendStringInfo(&json, "%s{\"postings\":" INT64_FORMAT ",\"items\":[",
+						 i > 0 ? "," : "", size->postings);
+		for (int w = 0; w < Min(size->postings, WITNESSES); w++)
+		{
+			Topk ranking;
+
+			if (row_reader_fetch(rows, size->witnesses[w], &ranking))
+			{
+				append_pair(&json, ranking, size->bucket);
+				break;
+			}
+		}
+		appendStringInfoString(&json, "]}");
+	}
+	appendStringInfoChar(&json, ']');
+	row_reader_end(rows);
+	return DirectFunctionCall1(jsonb_in, CStringGetDatum(json.data));
+}
+
+static Datum
+describe_index(FunctionCallInfo fcinfo, const Inspection *inspection,
+			   const TreeMeta *meta, TreeShape shape, const Census *census)
+{
+	Datum values[] = {
+		Int32GetDatum(meta->version),
+		CStringGetTextDatum(pair_kind_name((PairKind) meta->variant)),
+		Int32GetDatum(option_fillfactor(inspection->index)),
+		Int64GetDatum((int64) RelationGetNumberOfBlocks(inspection->index) * BLCKSZ),
+		Int32GetDatum(shape.height),
+		Int64GetDatum(shape.leaf_pages),
+		Int64GetDatum(shape.inner_pages),
+		Int64GetDatum(shape.free_pages),
+		Float8GetDatum((double) shape.leaf_bytes /
+					   (double) (shape.leaf_pages * BLCKSZ)),
+		Int64GetDatum(census->rows),
+		Int64GetDatum(census->null_rows),
+		Int64GetDatum(census->postings),
+		Int64GetDatum(census->buckets),
+		describe_largest(census, inspection),
+	};
+
+	return inspection_result(fcinfo, values, lengthof(values));
+}
+
+PG_FUNCTION_INFO_V1(ktlsh_stats);
+Datum
+ktlsh_stats(PG_FUNCTION_ARGS)
+{
+	Inspection inspection = inspection_begin(PG_GETARG_OID(0));
+	Tree tree = {inspection.index, GetAccessStrategy(BAS_BULKREAD)};
+	Census census = {0};
+	TreeMeta meta;
+	TreeShape shape;
+	Datum result;
+
+	read_metapage(&tree, &meta);
+	shape = tree_verify(&tree, count_posting, &census);
+	close_bucket(&census);
+	result = describe_index(fcinfo, &inspection, &meta, shape, &census);
+
+	FreeAccessStrategy(tree.strategy);
+	inspection_end(&inspection);
+	return result;
+}

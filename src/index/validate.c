@@ -1,0 +1,101 @@
+/*
+ * amvalidate.  The index computes distances itself, so an operator class is sound
+ * only if its operators are the ones that compute the same.
+ */
+#include "postgres.h"
+
+#include "access/amvalidate.h"
+#include "access/htup_details.h"
+#include "catalog/pg_amop.h"
+#include "catalog/pg_amproc.h"
+#include "catalog/pg_opclass.h"
+#include "utils/catcache.h"
+#include "utils/lsyscache.h"
+#include "utils/regproc.h"
+#include "utils/syscache.h"
+
+#include "index/index.h"
+
+extern Datum topk_in_ball(PG_FUNCTION_ARGS);
+extern Datum topk_distance(PG_FUNCTION_ARGS);
+extern Datum kendall_k0(PG_FUNCTION_ARGS);
+
+static const PGFunction strategy_functions[STRATEGY_COUNT + 1] = {
+	[STRATEGY_IN_BALL] = topk_in_ball,
+	[STRATEGY_DISTANCE] = topk_distance,
+	[STRATEGY_RAW_DISTANCE] = kendall_k0,
+};
+
+static bool
+complain(const FormData_pg_opclass *opclass, const char *fault)
+{
+	ereport(INFO, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+			errmsg("operator class \"%s\" of access method ktlsh %s",
+				   NameStr(opclass->opcname), fault));
+	return false;
+}
+
+/* What is wrong with the operator, or NULL. */
+static const char *
+operator_fault(const FormData_pg_amop *member)
+{
+	int strategy = member->amopstrategy;
+	FmgrInfo function;
+
+	if (strategy < 1 || strategy > STRATEGY_COUNT)
+		return "has an invalid strategy number";
+	fmgr_info(get_opcode(member->amopopr), &function);
+	if (function.fn_addr != strategy_functions[strategy])
+		return "is not the operator of its strategy";
+	if ((member->amoppurpose == AMOP_SEARCH) != (strategy == STRATEGY_IN_BALL))
+		return "has the wrong purpose";
+	if (member->amoppurpose == AMOP_ORDER &&
+		!opfamily_can_sort_type(member->amopsortfamily,
+								get_op_rettype(member->amopopr)))
+		return "has the wrong sort family";
+	return NULL;
+}
+
+bool
+ktlsh_validate(Oid opclass_oid)
+{
+	HeapTuple tuple = SearchSysCache1(CLAOID, ObjectIdGetDatum(opclass_oid));
+	const FormData_pg_opclass *opclass;
+	CatCList *members;
+	bool present[STRATEGY_COUNT + 1] = {false};
+	bool valid = true;
+
+	if (!HeapTupleIsValid(tuple))
+		elog(ERROR, "cache lookup failed for operator class %u", opclass_oid);
+	opclass = (Form_pg_opclass) GETSTRUCT(tuple);
+
+	members = SearchSysCacheList1(AMPROCNUM, ObjectIdGetDatum(opclass->opcfamily));
+	if (members->n_members > 0)
+		valid = complain(opclass, "has support functions, but none are used");
+	ReleaseCatCacheList(members);
+
+	members = SearchSysCacheList1(AMOPSTRATEGY, ObjectIdGetDatum(opclass->opcfamily));
+	for (int i = 0; i < members->n_members; i++)
+	{
+		const FormData_pg_amop *member =
+			(Form_pg_amop) GETSTRUCT(&members->members[i]->tuple);
+		const char *fault = operator_fault(member);
+
+		if (fault != NULL)
+			valid =
+				complain(opclass, psprintf("contains operator %s, which %s",
+										   format_operator(member->amopopr), fault));
+		else if (member->amoplefttype == opclass->opcintype)
+			present[member->amopstrategy] = true;
+	}
+	ReleaseCatCacheList(members);
+
+	for (int strategy = 1; strategy <= STRATEGY_COUNT; strategy++)
+	{
+		if (!present[strategy])
+			valid = complain(opclass,
+							 psprintf("lacks an operator for strategy %d", strategy));
+	}
+	ReleaseSysCache(tuple);
+	return valid;
+}

@@ -1,0 +1,126 @@
+/*
+ * Finding the extension's objects without search_path.  An access method belongs
+ * to no schema, and its handler is in the extension's.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "catalog/pg_am.h"
+#include "catalog/pg_operator.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/inval.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+
+#include "planner/planner.h"
+
+static Catalog catalog;
+static bool is_installed;
+static uint64 changes = 1; /* seen in the system catalogs */
+static uint64 loaded_at = 0;
+
+typedef struct Lookup
+{
+	Oid schema;
+	bool complete;
+} Lookup;
+
+static void
+note_change(Datum argument, int cache, uint32 hash)
+{
+	changes++;
+}
+
+void
+catalog_watch(void)
+{
+	CacheRegisterSyscacheCallback(AMOID, note_change, 0);
+	CacheRegisterSyscacheCallback(OPEROID, note_change, 0);
+	CacheRegisterSyscacheCallback(PROCOID, note_change, 0);
+}
+
+static Oid
+found(Lookup *lookup, Oid oid)
+{
+	lookup->complete &= OidIsValid(oid);
+	return oid;
+}
+
+static Oid
+find_type(Lookup *lookup, const char *name)
+{
+	return found(lookup,
+				 GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid, CStringGetDatum(name),
+								 ObjectIdGetDatum(lookup->schema)));
+}
+
+static Oid
+find_operator(Lookup *lookup, const char *name, Oid left, Oid right)
+{
+	return found(lookup, GetSysCacheOid4(OPERNAMENSP, Anum_pg_operator_oid,
+										 CStringGetDatum(name), ObjectIdGetDatum(left),
+										 ObjectIdGetDatum(right),
+										 ObjectIdGetDatum(lookup->schema)));
+}
+
+/* Of two arguments if the third is InvalidOid. */
+static Oid
+find_function(Lookup *lookup, const char *name, Oid first, Oid second, Oid third)
+{
+	Oid types[] = {first, second, third};
+
+	return found(
+		lookup,
+		GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
+						PointerGetDatum(buildoidvector(types, 2 + OidIsValid(third))),
+						ObjectIdGetDatum(lookup->schema)));
+}
+
+static bool
+load(Catalog *c)
+{
+	HeapTuple method = SearchSysCache1(AMNAME, CStringGetDatum("ktlsh"));
+	Lookup in = {.complete = true};
+
+	if (!HeapTupleIsValid(method))
+		return false;
+	c->access_method = ((Form_pg_am) GETSTRUCT(method))->oid;
+	in.schema = get_func_namespace(((Form_pg_am) GETSTRUCT(method))->amhandler);
+	ReleaseSysCache(method);
+
+	c->topk = find_type(&in, "topk");
+	c->ball = find_type(&in, "topk_ball");
+	c->distance_operator = find_operator(&in, "<~>", c->topk, c->topk);
+	c->raw_operator = find_operator(&in, "<~~>", c->topk, c->topk);
+	c->in_ball_operator = find_operator(&in, "<~@", c->topk, c->ball);
+	c->distance = find_function(&in, "topk_distance", c->topk, c->topk, InvalidOid);
+	c->kendall_k0 = find_function(&in, "kendall_k0", c->topk, c->topk, InvalidOid);
+	c->within = find_function(&in, "topk_within", c->topk, c->topk, FLOAT8OID);
+	c->closer_than =
+		find_function(&in, "topk_closer_than", c->topk, c->topk, FLOAT8OID);
+	c->raw_within = find_function(&in, "kendall_k0_within", c->topk, c->topk, INT4OID);
+	c->make_ball = find_function(&in, "topk_ball", c->topk, FLOAT8OID, BOOLOID);
+	c->make_raw_ball =
+		find_function(&in, "kendall_k0_ball", c->topk, INT4OID, InvalidOid);
+	c->limit_from_float8 =
+		find_function(&in, "kendall_k0_limit", FLOAT8OID, BOOLOID, InvalidOid);
+	c->limit_from_numeric =
+		find_function(&in, "kendall_k0_limit", NUMERICOID, BOOLOID, InvalidOid);
+	return in.complete;
+}
+
+/* NULL unless the extension is fully installed in this database. */
+const Catalog *
+catalog_get(void)
+{
+	if (loaded_at != changes)
+	{
+		uint64 before = changes;
+
+		is_installed = load(&catalog);
+		loaded_at = before;
+	}
+	return is_installed ? &catalog : NULL;
+}

@@ -1,0 +1,98 @@
+/*
+ * Inner pages.  The first downlink's key is the page's low key.
+ */
+#include "postgres.h"
+
+#include "storage/page.h"
+
+static inline uint16 *
+order_of(const char *page)
+{
+	return (uint16 *) (page + NODE_START);
+}
+
+static inline Downlink *
+downlink_at(const char *page, int number)
+{
+	return (Downlink *) (page + PAGE_END) - 1 - number;
+}
+
+static inline Downlink
+downlink_make(TreeKey key, BlockNumber child)
+{
+	return (Downlink){key.bucket << 16 | key.tid >> 32, (uint32) key.tid, child};
+}
+
+static inline const Downlink *
+downlink_in_order(const Tree *tree, Buffer buffer, const char *page, int position)
+{
+	int number = order_of(page)[position];
+
+	if (unlikely(number >= node_header(page)->count))
+		tree_report_damage(tree, BufferGetBlockNumber(buffer),
+						   "A downlink lies outside the page.");
+	return downlink_at(page, number);
+}
+
+/* The position of the child that covers the key. */
+int
+inner_search(const Tree *tree, Buffer buffer, TreeKey key)
+{
+	const char *page = BufferGetPage(buffer);
+	Downlink wanted = downlink_make(key, InvalidBlockNumber);
+	int position = 0;
+
+	for (int count = node_header(page)->count; count > 1; count -= count / 2)
+	{
+		const Downlink *link =
+			downlink_in_order(tree, buffer, page, position + count / 2);
+		bool at_or_before =
+			(link->key_head < wanted.key_head) |
+			((link->key_head == wanted.key_head) & (link->key_rest <= wanted.key_rest));
+
+		position += at_or_before * (count / 2);
+	}
+	return position;
+}
+
+/* One past the last position gives the page's high key and no block. */
+ChildLink
+inner_get(const Tree *tree, Buffer buffer, int position)
+{
+	const char *page = BufferGetPage(buffer);
+	const Downlink *link;
+
+	if (position == node_header(page)->count)
+		return (ChildLink){node_header(page)->high, InvalidBlockNumber};
+	link = downlink_in_order(tree, buffer, page, position);
+	return (ChildLink){
+		{link->key_head >> 16, (link->key_head & 0xFFFF) << 32 | link->key_rest},
+		link->child};
+}
+
+void
+inner_insert(Page page, int position, TreeKey key, BlockNumber child)
+{
+	NodeHeader *node = node_header(page);
+	uint16 *order = order_of(page);
+
+	Assert(node->count < INNER_MAX_DOWNLINKS && position <= node->count);
+	memmove(order + position + 1, order + position,
+			(node->count - position) * sizeof(uint16));
+	order[position] = node->count;
+	*downlink_at(page, node->count++) = downlink_make(key, child);
+	((PageHeader) page)->pd_lower += sizeof(uint16);
+	((PageHeader) page)->pd_upper -= sizeof(Downlink);
+}
+
+/* Append another page's downlinks first to last - 1. */
+void
+inner_append_from(Page page, const Tree *tree, Buffer source, int first, int last)
+{
+	for (int position = first; position < last; position++)
+	{
+		ChildLink link = inner_get(tree, source, position);
+
+		inner_insert(page, node_header(page)->count, link.low, link.block);
+	}
+}

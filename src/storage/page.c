@@ -1,0 +1,132 @@
+/*
+ * Making, checking, reading and allocating pages.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "storage/indexfsm.h"
+
+#include "compat.h"
+#include "storage/page.h"
+
+StaticAssertDecl(sizeof(PageTrailer) == 8 && sizeof(NodeHeader) == 48 &&
+					 sizeof(Downlink) == 16 && sizeof(TailSlot) == 8,
+				 "the page format has no compiler-chosen padding");
+
+void
+tree_report_damage(const Tree *tree, BlockNumber block, const char *detail)
+{
+	ereport(ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
+			errmsg("index \"%s\" is damaged at block %u",
+				   RelationGetRelationName(tree->index), block),
+			errdetail_internal("%s", detail), errhint("REINDEX the index."));
+}
+
+void
+page_init(Page page, PageKind kind)
+{
+	PageTrailer *trailer = (PageTrailer *) (page + PAGE_END);
+
+	PageInit(page, BLCKSZ, sizeof(PageTrailer));
+	trailer->kind = kind;
+	trailer->page_id = TREE_PAGE_ID;
+}
+
+NodeHeader *
+node_init(Page page, int level, TreeKey low, TreeKey high)
+{
+	NodeHeader *node = node_header(page);
+
+	page_init(page, PAGE_NODE);
+	node->low = low;
+	node->high = high;
+	node->level = level;
+	((PageHeader) page)->pd_lower = NODE_START;
+	return node;
+}
+
+static bool
+node_header_is_sound(const char *page)
+{
+	const PageHeaderData *header = (const PageHeaderData *) page;
+	const NodeHeader *node = node_header(page);
+
+	if (header->pd_lower < NODE_START || node->level > TREE_MAX_LEVEL ||
+		!key_less(node->low, node->high) || key_less(KEY_HIGHEST, node->high))
+		return false;
+	return node->level == 0 ||
+		   (node->count > 0 &&
+			header->pd_lower == NODE_START + node->count * (int) sizeof(uint16) &&
+			header->pd_upper == PAGE_END - node->count * (int) sizeof(Downlink));
+}
+
+/* The checks that every read makes; they take constant time. */
+PageKind
+page_check(const Tree *tree, Buffer buffer)
+{
+	const char *page = BufferGetPage(buffer);
+	const PageHeaderData *header = (const PageHeaderData *) page;
+	const PageTrailer *trailer = (const PageTrailer *) (page + PAGE_END);
+	const char *fault = NULL;
+
+	if (header->pd_upper == 0)
+		fault = "The page is all zeros.";
+	else if (header->pd_special != PAGE_END || header->pd_upper > PAGE_END ||
+			 header->pd_lower > header->pd_upper || trailer->page_id != TREE_PAGE_ID ||
+			 trailer->kind < PAGE_META || trailer->kind > PAGE_FREE)
+		fault = "The page is not a ktlsh page.";
+	else if (trailer->kind == PAGE_NODE && !node_header_is_sound(page))
+		fault = "The node's header is inconsistent.";
+
+	if (unlikely(fault != NULL))
+		tree_report_damage(tree, BufferGetBlockNumber(buffer), fault);
+	return (PageKind) trailer->kind;
+}
+
+/* A crash or an error between extending the file and a split leaves a zero page. */
+bool
+page_is_reusable(const Tree *tree, Buffer buffer)
+{
+	return PageIsNew(BufferGetPage(buffer)) || page_check(tree, buffer) == PAGE_FREE;
+}
+
+Buffer
+page_lock(Tree *tree, BlockNumber block, int mode, bool is_leaf)
+{
+	Buffer buffer = ReadBufferExtended(tree->index, MAIN_FORKNUM, block, RBM_NORMAL,
+									   is_leaf ? tree->strategy : NULL);
+
+	LockBuffer(buffer, mode);
+	tree->pages_read++;
+	return buffer;
+}
+
+/*
+ * Return an unused page, locked.  The caller holds other locks, and anybody may
+ * have taken a page that we have not locked yet, even one that we just added,
+ * so never wait for it.  VACUUM finds again whatever is passed over.
+ */
+Buffer
+page_allocate(Tree *tree)
+{
+	for (;;)
+	{
+		BlockNumber block = GetFreeIndexPage(tree->index);
+		Buffer buffer;
+
+		if (block == InvalidBlockNumber)
+			buffer = extend_relation(tree->index, MAIN_FORKNUM, NULL);
+		else if (block < RelationGetNumberOfBlocks(tree->index))
+			buffer = ReadBuffer(tree->index, block);
+		else
+			continue;
+
+		if (ConditionalLockBuffer(buffer))
+		{
+			if (page_is_reusable(tree, buffer))
+				return buffer;
+			LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+		}
+		ReleaseBuffer(buffer);
+	}
+}

@@ -1,0 +1,211 @@
+/*
+ * Removing postings, and giving back the pages that they leave sparse.
+ *
+ * The sweep goes in key order, so a concurrent split cannot carry a posting
+ * past it.  It takes no cleanup locks: scans hold no pins, run under MVCC
+ * snapshots and always visit the heap, so a reused TID does them no harm.
+ */
+#include "postgres.h"
+
+#include "access/generic_xlog.h"
+#include "miscadmin.h"
+#include "storage/indexfsm.h"
+
+#include "compat.h"
+#include "storage/page.h"
+
+/* Two siblings become one if that leaves room for the next inserts. */
+#define MERGE_BELOW_BYTES (NODE_CAPACITY * 75 / 100)
+
+typedef struct Sweep
+{
+	Tree *tree;
+	PostingTest is_dead;
+	void *state;
+	Posting *postings; /* room for two leaves */
+	BlockNumber freed;
+} Sweep;
+
+static int
+unpack_into(Sweep *sweep, Buffer buffer, int at)
+{
+	Leaf leaf;
+
+	leaf_open(&leaf, sweep->tree, BufferGetPage(buffer), BufferGetBlockNumber(buffer));
+	return leaf_unpack(&leaf, sweep->postings + at);
+}
+
+/* Returns the bytes that the leaf's postings need, packed; 0 if there are none. */
+static int
+prune_leaf(Sweep *sweep, Buffer buffer)
+{
+	const NodeHeader *node = node_header(BufferGetPage(buffer));
+	int count = unpack_into(sweep, buffer, 0);
+	int kept = 0;
+
+	for (int i = 0; i < count; i++)
+	{
+		if (!sweep->is_dead(&sweep->postings[i], sweep->state))
+			sweep->postings[kept++] = sweep->postings[i];
+	}
+	if (kept < count)
+	{
+		GenericXLogState *record = GenericXLogStart(sweep->tree->index);
+
+		leaf_write(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE),
+				   node->low, node->high, sweep->postings, kept);
+		GenericXLogFinish(record);
+	}
+	return kept == 0 ? 0 : postings_packed_bytes(sweep->postings, kept);
+}
+
+/* Write two siblings' contents to one page, if they should be merged. */
+static bool
+combine(Sweep *sweep, Buffer left, Buffer right, Page merged)
+{
+	const NodeHeader *first = node_header(BufferGetPage(left));
+	const NodeHeader *second = node_header(BufferGetPage(right));
+
+	if (first->level == 0)
+	{
+		int left_count = unpack_into(sweep, left, 0);
+		int count = left_count + unpack_into(sweep, right, left_count);
+
+		if (left_count != 0 && left_count != count &&
+			postings_packed_bytes(sweep->postings, count) > MERGE_BELOW_BYTES)
+			return false;
+		leaf_write(merged, first->low, second->high, sweep->postings, count);
+		return true;
+	}
+
+	if ((first->count + second->count) * DOWNLINK_BYTES > MERGE_BELOW_BYTES)
+		return false;
+	node_init(merged, first->level, first->low, second->high);
+	inner_append_from(merged, sweep->tree, left, 0, first->count);
+	inner_append_from(merged, sweep->tree, right, 0, second->count);
+	return true;
+}
+
+/* Merge the child at this position into the one before it, in one WAL record. */
+static bool
+merge_children(Sweep *sweep, Buffer parent, int position)
+{
+	Tree *tree = sweep->tree;
+	const NodeHeader *above = node_header(BufferGetPage(parent));
+	Buffer left = node_lock_child(tree, parent, position - 1, BUFFER_LOCK_EXCLUSIVE);
+	Buffer right = node_lock_child(tree, parent, position, BUFFER_LOCK_EXCLUSIVE);
+	GenericXLogState *record = GenericXLogStart(tree->index);
+	Page parent_page =
+		GenericXLogRegisterBuffer(record, parent, GENERIC_XLOG_FULL_IMAGE);
+	Page left_page = GenericXLogRegisterBuffer(record, left, GENERIC_XLOG_FULL_IMAGE);
+	bool merged = combine(sweep, left, right, left_page);
+
+	if (merged)
+	{
+		page_init(GenericXLogRegisterBuffer(record, right, GENERIC_XLOG_FULL_IMAGE),
+				  PAGE_FREE);
+		node_init(parent_page, above->level, above->low, above->high);
+		inner_append_from(parent_page, tree, parent, 0, position);
+		inner_append_from(parent_page, tree, parent, position + 1, above->count);
+		GenericXLogFinish(record);
+		sweep->freed++;
+	}
+	else
+		GenericXLogAbort(record);
+	UnlockReleaseBuffer(right);
+	UnlockReleaseBuffer(left);
+	return merged;
+}
+
+/*
+ * Try to merge the two nodes that meet at a key.  Nodes with different parents
+ * have to wait until those parents are merged.
+ */
+static bool
+merge_at(Sweep *sweep, TreeKey boundary, int level)
+{
+	Buffer parent =
+		node_locate(sweep->tree, boundary, level + 1, BUFFER_LOCK_EXCLUSIVE);
+	bool merged = false;
+
+	if (node_header(BufferGetPage(parent))->level == level + 1)
+	{
+		int position = inner_search(sweep->tree, parent, boundary);
+
+		merged = position > 0 && merge_children(sweep, parent, position);
+	}
+	UnlockReleaseBuffer(parent);
+	return merged;
+}
+
+static void
+sweep_level(Sweep *sweep, int level)
+{
+	TreeKey key = KEY_LOWEST;
+	int before = -1; /* bytes in the previous node, once there is one */
+
+	while (key_less(key, KEY_HIGHEST))
+	{
+		TreeKey boundary = key;
+		Buffer buffer;
+		int bytes;
+
+		vacuum_pause();
+		buffer = node_locate(sweep->tree, key, level,
+							 level == 0 ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);
+		bytes = level == 0 ? prune_leaf(sweep, buffer)
+						   : node_used_bytes(BufferGetPage(buffer));
+		key = node_header(BufferGetPage(buffer))->high;
+		UnlockReleaseBuffer(buffer);
+
+		if (before >= 0 &&
+			(before == 0 || bytes == 0 || before + bytes <= MERGE_BELOW_BYTES) &&
+			merge_at(sweep, boundary, level))
+			before += bytes;
+		else
+			before = bytes;
+	}
+}
+
+/* Remove the dead postings.  Returns the number of pages freed. */
+BlockNumber
+tree_prune(Tree *tree, PostingTest is_dead, void *state)
+{
+	Sweep sweep = {tree, is_dead, state,
+				   palloc(2 * LEAF_MAX_POSTINGS * sizeof(Posting))};
+
+	sweep_level(&sweep, 0);
+	for (int level = 1; level < tree_root_level(tree); level++)
+		sweep_level(&sweep, level);
+	pfree(sweep.postings);
+	return sweep.freed;
+}
+
+/*
+ * Enter every unused page in the free space map, and return their number.  The
+ * map is only a hint, and is not logged, so this also makes good a crash.
+ */
+BlockNumber
+tree_record_free_pages(Tree *tree)
+{
+	BlockNumber block_count = RelationGetNumberOfBlocks(tree->index);
+	BlockNumber free_count = 0;
+
+	for (BlockNumber block = ROOT_BLOCK + 1; block < block_count; block++)
+	{
+		Buffer buffer;
+		bool reusable;
+
+		vacuum_pause();
+		buffer = page_lock(tree, block, BUFFER_LOCK_SHARE, true);
+		reusable = page_is_reusable(tree, buffer);
+		UnlockReleaseBuffer(buffer);
+		if (reusable)
+		{
+			RecordFreeIndexPage(tree->index, block);
+			free_count++;
+		}
+	}
+	IndexFreeSpaceMapVacuum(tree->index);
+	return free_count;
+}

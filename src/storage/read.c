@@ -1,0 +1,173 @@
+/*
+ * Reading buckets.
+ *
+ * A cursor keeps the next key to read and nothing that must stay true of any
+ * page, so it can rest for as long as it likes.  It sees each posting that is
+ * in the tree throughout exactly once.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "compat.h"
+#include "storage/page.h"
+
+/* Note, from their parent, the leaves that the rest of the cursor stretches over. */
+static void
+gather_hints(Tree *tree, ListCursor *cursor)
+{
+	Buffer parent = node_locate(tree, cursor->next, 1, BUFFER_LOCK_SHARE);
+	const NodeHeader *node = node_header(BufferGetPage(parent));
+	TreeKey end = {
+		bucket_make(cursor->list, cursor->ranges[cursor->range_count - 1].last),
+		KEY_PART_MAX};
+
+	cursor->hint = 0;
+	cursor->hint_count = 0;
+	cursor->span = 1;
+	if (node->level == 1)
+	{
+		int first = inner_search(tree, parent, cursor->next);
+
+		cursor->hints[0] = inner_get(tree, parent, first);
+		cursor->hints[1] = inner_get(tree, parent, first + 1);
+		if (key_less(cursor->hints[1].low, end))
+			cursor->span = Max(inner_search(tree, parent, end) - first + 1, 1);
+		cursor->hint_count = Min(cursor->span, CURSOR_HINTS);
+		for (int i = 2; i <= cursor->hint_count; i++)
+			cursor->hints[i] = inner_get(tree, parent, first + i);
+
+		/* If the buckets go on under the next parent, guess that this is half. */
+		if (key_less(node->high, end))
+			cursor->span *= 2;
+	}
+	UnlockReleaseBuffer(parent);
+}
+
+/* The ranges must outlive the cursor; there is at least one. */
+void
+cursor_open(Tree *tree, ListCursor *cursor, uint32 list, const SubkeyRange *ranges,
+			int range_count)
+{
+	cursor->list = list;
+	cursor->ranges = ranges;
+	cursor->range_count = range_count;
+	cursor->next = (TreeKey){bucket_make(list, ranges[0].first), 0};
+	gather_hints(tree, cursor);
+}
+
+static Buffer
+lock_next_leaf(Tree *tree, ListCursor *cursor)
+{
+	Buffer buffer = InvalidBuffer;
+
+	while (cursor->hint < cursor->hint_count &&
+		   !key_less(cursor->next, cursor->hints[cursor->hint + 1].low))
+		cursor->hint++;
+	if (cursor->hint == cursor->hint_count)
+		gather_hints(tree, cursor);
+
+	if (cursor->hint < cursor->hint_count)
+		buffer = node_try_lock(tree, cursor->hints[cursor->hint].block, cursor->next, 0,
+							   BUFFER_LOCK_SHARE);
+	if (!BufferIsValid(buffer))
+		buffer = node_locate(tree, cursor->next, 0, BUFFER_LOCK_SHARE);
+	return buffer;
+}
+
+static void
+visit_packed(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void *state)
+{
+	PostingRun run = leaf_list_run(leaf, cursor->list);
+	int resume = bucket_subkey(cursor->next.bucket);
+	int list_end = run.last;
+	int from = leaf_first_subkey(leaf, run.first, list_end, resume);
+
+	/* After a merge, the leaf may start with postings that were read already. */
+	while (cursor->next.tid != 0 && from < list_end && leaf->subkeys[from] == resume &&
+		   run_tid(&run, from) < cursor->next.tid)
+		from++;
+
+	for (int r = 0; r < cursor->range_count && from < list_end; r++)
+	{
+		SubkeyRange range = cursor->ranges[r];
+
+		if (range.last < PG_UINT16_MAX && leaf->subkeys[from] > range.last)
+			continue;
+		run.first = leaf_first_subkey(leaf, from, list_end, range.first);
+		run.last = leaf_first_subkey(leaf, run.first, list_end, range.last + 1);
+		if (run.first < run.last)
+			visit(&run, state);
+		from = run.last;
+	}
+}
+
+static bool
+cursor_wants(const ListCursor *cursor, uint16 subkey)
+{
+	for (int r = 0; r < cursor->range_count; r++)
+	{
+		if (subkey <= cursor->ranges[r].last)
+			return subkey >= cursor->ranges[r].first;
+	}
+	return false;
+}
+
+static void
+visit_tail(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void *state)
+{
+	for (int i = 0; i < leaf->tail_count; i++)
+	{
+		const TailSlot *slot = &leaf->tail[i];
+		PostingRun run;
+
+		if (slot->list != cursor->list || !cursor_wants(cursor, slot->subkey))
+			continue;
+		run = leaf_tail_run(leaf, i);
+		if (!key_less(
+				(TreeKey){bucket_make(slot->list, slot->subkey), run_tid(&run, 0)},
+				cursor->next))
+			visit(&run, state);
+	}
+}
+
+/* Move to the first wanted key that is not below this one. */
+static void
+advance(ListCursor *cursor, TreeKey key)
+{
+	for (; cursor->range_count > 0; cursor->ranges++, cursor->range_count--)
+	{
+		TreeKey first = {bucket_make(cursor->list, cursor->ranges->first), 0};
+		TreeKey end = {bucket_make(cursor->list, cursor->ranges->last), KEY_PART_MAX};
+
+		if (key_less(key, end))
+		{
+			cursor->next = key_less(key, first) ? first : key;
+			return;
+		}
+	}
+}
+
+/*
+ * Visit the wanted postings of the next leaf, at most LEAF_MAX_POSTINGS.
+ * Returns false if there was no leaf left.
+ */
+bool
+cursor_read_leaf(Tree *tree, ListCursor *cursor, RunVisitor visit, void *state)
+{
+	Buffer buffer;
+	Leaf leaf;
+
+	if (cursor->range_count == 0)
+		return false;
+	CHECK_FOR_INTERRUPTS();
+
+	buffer = lock_next_leaf(tree, cursor);
+	test_for_old_snapshot(tree->snapshot, tree->index, BufferGetPage(buffer));
+	leaf_open(&leaf, tree, BufferGetPage(buffer), BufferGetBlockNumber(buffer));
+	visit_packed(&leaf, cursor, visit, state);
+	visit_tail(&leaf, cursor, visit, state);
+	advance(cursor, node_header(leaf.page)->high);
+	UnlockReleaseBuffer(buffer);
+	return true;
+}

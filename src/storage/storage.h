@@ -1,0 +1,154 @@
+/*
+ * A B+tree of postings in shared buffers.  It knows nothing of rankings.
+ *
+ * docs/formats.md describes the pages, and docs/internals.md the locking, WAL
+ * and page reuse.
+ */
+#ifndef KTLSH_STORAGE_H
+#define KTLSH_STORAGE_H
+
+#include "storage/bufmgr.h"
+#include "utils/rel.h"
+#include "utils/snapshot.h"
+
+#include "storage/posting.h"
+
+#define TREE_FORMAT_VERSION 1
+
+/* No leaf holds more postings: each takes three bytes at least. */
+#define LEAF_MAX_POSTINGS (BLCKSZ / 3)
+
+/* One user's access to a tree.  It holds no pin or lock between calls. */
+typedef struct Tree
+{
+	Relation index;
+	BufferAccessStrategy strategy; /* for leaves, or NULL */
+	Snapshot snapshot;			   /* for old_snapshot_threshold, or NULL */
+	int64 pages_read;
+} Tree;
+
+/* What the metapage says. */
+typedef struct TreeMeta
+{
+	uint32 magic;
+	uint32 version;
+	uint32 variant; /* the owner's options, frozen at build */
+	uint32 unused;
+	LengthSet lengths; /* every length that a row has had; none is ever removed */
+} TreeMeta;
+
+/* meta.c */
+extern void tree_read_meta(Tree *tree, TreeMeta *meta);
+extern void tree_note_length(Tree *tree, int length);
+
+/* page.c */
+extern void tree_report_damage(const Tree *tree, BlockNumber block, const char *detail)
+	__attribute__((noreturn));
+
+/* Unsigned integers of "width" bytes each, little-endian, above a base. */
+typedef struct Column
+{
+	const uint8 *data;
+	int width;
+	uint16 base;
+} Column;
+
+/* Postings first to last - 1 of a locked leaf, all of one list. */
+typedef struct PostingRun
+{
+	BlockNumber block;
+	int first;
+	int last;
+	Column tids;
+	int offset_bits;
+	Column lengths;
+	const uint8 *sketches;
+	int sketch_width;
+} PostingRun;
+
+/* A page ends in eight bytes of special space, so the wide load stays inside it. */
+static inline uint64
+column_get(const Column *column, int i)
+{
+	uint64 word;
+
+	memcpy(&word, column->data + i * column->width, sizeof(word));
+#ifdef WORDS_BIGENDIAN
+	word = __builtin_bswap64(word);
+#endif
+	return column->base + (word & ((UINT64CONST(1) << (8 * column->width)) - 1));
+}
+
+static inline Tid
+run_tid(const PostingRun *run, int i)
+{
+	uint64 packed = column_get(&run->tids, i);
+
+	return (packed >> run->offset_bits) << 16 |
+		   (packed & ((1 << run->offset_bits) - 1));
+}
+
+/* Called with the leaf locked, so it must be brief. */
+typedef void (*RunVisitor)(const PostingRun *run, void *state);
+
+/* A child page and the lowest key that belongs in it. */
+typedef struct ChildLink
+{
+	TreeKey low;
+	BlockNumber block;
+} ChildLink;
+
+#define CURSOR_HINTS 32
+
+/* Reads some buckets of one list, a leaf at a time.  Its place is a key. */
+typedef struct ListCursor
+{
+	uint32 list;
+	const SubkeyRange *ranges; /* those still to read, ascending and disjoint */
+	int range_count;
+	TreeKey next;
+
+	int span; /* leaves that the buckets stretch over, as last seen */
+	int hint; /* the first hint that may still serve */
+	int hint_count;
+	ChildLink hints[CURSOR_HINTS + 1]; /* the last only ends the one before */
+} ListCursor;
+
+/* read.c */
+extern void cursor_open(Tree *tree, ListCursor *cursor, uint32 list,
+						const SubkeyRange *ranges, int range_count);
+extern bool cursor_read_leaf(Tree *tree, ListCursor *cursor, RunVisitor visit,
+							 void *state);
+
+/* insert.c */
+extern void tree_insert(Tree *tree, const Posting *posting);
+
+/* load.c: fills an empty fork from postings in key order. */
+typedef struct TreeLoader TreeLoader;
+
+extern TreeLoader *loader_begin(Relation index, ForkNumber fork, int fillfactor);
+extern void loader_add(TreeLoader *loader, const Posting *posting);
+extern void loader_finish(TreeLoader *loader, uint32 variant, const LengthSet *lengths);
+
+/* prune.c */
+typedef bool (*PostingTest)(const Posting *posting, void *state);
+
+extern BlockNumber tree_prune(Tree *tree, PostingTest is_dead, void *state);
+extern BlockNumber tree_record_free_pages(Tree *tree);
+
+/* verify.c */
+typedef struct TreeShape
+{
+	int height;
+	int64 leaf_pages;
+	int64 inner_pages;
+	int64 free_pages;
+	int64 leaf_bytes; /* in use */
+} TreeShape;
+
+typedef void (*PostingVisitor)(const Posting *posting, void *state);
+
+extern TreeShape tree_verify(Tree *tree, PostingVisitor visit, void *state);
+extern bool tree_contains(Tree *tree, const Posting *posting, BlockNumber *block);
+
+#endif
