@@ -110,7 +110,7 @@ move_to_overflow(TidSort *sort)
 
 	sort_distinct(sort);
 	for (size_t i = 0; i < sort->count; i++)
-		tuplesort_putdatum(sort->overflow, Int64GetDatumFast(sort->tids[i]), false);
+		tuplesort_putdatum(sort->overflow, Int64GetDatum((int64) sort->tids[i]), false);
 	sort->count = 0;
 }
 
