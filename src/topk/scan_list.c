@@ -114,6 +114,15 @@ refuse_word(const TopkScanner *scanner, Word word, bool bare)
 							"Put text in straight quotes, as in [\"a\",\"b\"].");
 }
 
+/* A brace before a digit is how PrefLib writes a tie, not an object. */
+static bool
+is_at_nested_list(const TopkScanner *scanner)
+{
+	if (topk_scan_peek(scanner) == '{' && scanner->at + 1 < scanner->end)
+		return isdigit((unsigned char) scanner->at[1]);
+	return is_one_of(topk_scan_peek(scanner), "[(");
+}
+
 static bool
 scan_item(TopkScanner *scanner, bool bare)
 {
@@ -122,7 +131,7 @@ scan_item(TopkScanner *scanner, bool bare)
 
 	if (!bare && is_one_of(topk_scan_peek(scanner), "\"'"))
 		return topk_scan_string(scanner);
-	if (!bare && is_one_of(topk_scan_peek(scanner), "[("))
+	if ((!bare || scanner->builder->offered > 0) && is_at_nested_list(scanner))
 		return topk_builder_refuse_nesting(scanner->builder);
 
 	word = scan_word(scanner);
