@@ -1,0 +1,70 @@
+-- The functions keep one argument prepared between calls, and never use a stale one.
+\set ECHO none
+\i sql/include/distance_reference.sql
+\set ECHO all
+
+-- Rankings of equal size but unequal items, in each form that a datum can take
+CREATE FUNCTION pg_temp.named(items int[]) RETURNS topk LANGUAGE sql
+RETURN ARRAY(SELECT CASE WHEN item <= 8 THEN item::text ELSE rpad(md5(item::text), 100) END
+	FROM unnest(items) item);
+CREATE TEMP TABLE lists (id serial, form text, items int[], ranking topk);
+PREPARE fill (text, int) AS INSERT INTO lists (form, items, ranking)
+	SELECT $1, items, pg_temp.named(items)
+	FROM generate_series(1, 3) seed, pg_temp.shuffled($2, 4, seed) items;
+EXECUTE fill('empty', 0);
+EXECUTE fill('short header', 5);
+EXECUTE fill('long header', 15);
+EXECUTE fill('compressed', 35);
+ALTER TABLE lists ALTER ranking SET STORAGE external;
+EXECUTE fill('out of line', 70);
+ALTER TABLE lists ALTER ranking SET STORAGE extended;
+EXECUTE fill('out of line, compressed', 90);
+SELECT form, pg_column_compression(ranking) IS NOT NULL AS compressed,
+	pg_column_size(ranking) > 2040 AS out_of_line, count(DISTINCT ranking)
+FROM lists GROUP BY 1, 2, 3 ORDER BY 1;
+
+CREATE TEMP TABLE pairs AS
+SELECT a.id AS a_id, b.id AS b_id, pg_temp.k0(a.items, b.items) FROM lists a, lists b;
+
+-- How many of the pairs are right, if taken in this order
+CREATE FUNCTION pg_temp.correct(sort_key text) RETURNS SETOF bigint LANGUAGE plpgsql AS $$
+BEGIN
+	RETURN QUERY EXECUTE format($query$
+		SELECT count(*) FILTER (WHERE kendall_k0(a, b) = k0
+			AND a <~> b = pg_temp.normalized(k0, topk_length(a), topk_length(b))
+			AND kendall_k0_within(a, b, k0) AND NOT kendall_k0_within(a, b, k0 - 1)
+			AND a <~@ kendall_k0_ball(b, k0) AND NOT a <~@ kendall_k0_ball(b, k0 - 1))
+		FROM (SELECT a.ranking, b.ranking, k0 FROM pairs, lists a, lists b
+			WHERE (a.id, b.id) = (a_id, b_id) ORDER BY %s OFFSET 0) s (a, b, k0)$query$, sort_key);
+END $$;
+SELECT count(*) FROM pairs;
+SELECT steady, pg_temp.correct(sort_key) FROM (VALUES ('left', 'a_id, b_id'), ('right', 'b_id, a_id'),
+	('by turns', 'least(a_id, b_id), a_id < b_id, a_id + b_id'),
+	('neither', 'md5(a_id || '' '' || b_id)')) v (steady, sort_key);
+
+-- A constant on either side
+CREATE FUNCTION pg_temp.correct(id int, constant topk) RETURNS SETOF bigint LANGUAGE plpgsql AS $$
+BEGIN
+	RETURN QUERY EXECUTE format($query$
+		SELECT count(*) FILTER (WHERE (kendall_k0(ranking, %1$L), kendall_k0(%1$L, ranking)) = (k0, k0))
+		FROM lists JOIN pairs ON (a_id, b_id) = (id, %2$s)$query$, constant, id);
+END $$;
+SELECT sum(correct) FROM lists, pg_temp.correct(id, ranking) correct;
+
+-- PL/pgSQL keeps the cache for a transaction, and puts new values at old addresses.
+DO $$
+DECLARE
+	query topk;
+BEGIN
+	FOR i IN 0..29 LOOP
+		query := ARRAY[i / 3 % 3];
+		ASSERT kendall_k0('[0,1,2]', query) = i / 3 % 3 AND kendall_k0(query, '[0,1,2]') = i / 3 % 3;
+	END LOOP;
+END $$;
+
+-- Stored balls with one center differ only in their radius.
+CREATE TEMP TABLE balls AS
+SELECT id AS b_id, radius, kendall_k0_ball(ranking, radius) AS ball
+FROM lists, unnest('{0,5,30}'::int[]) radius;
+SELECT count(*), count(*) FILTER (WHERE (ranking <~@ ball) = (k0 <= radius))
+FROM (SELECT * FROM balls JOIN pairs USING (b_id) JOIN lists ON id = a_id ORDER BY b_id, radius OFFSET 0) s;
