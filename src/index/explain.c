@@ -62,7 +62,7 @@ ktlsh_explain(PG_FUNCTION_ARGS)
 	Search *search = search_begin(inspection.index, inspection.snapshot);
 	RowReader *rows =
 		row_reader_begin(inspection.heap, inspection.index, inspection.snapshot);
-	TidSort *tids = tid_sort_begin();
+	TidSort *tids = tid_sort_begin(CurrentMemoryContext);
 	K0Query query = {.context = CurrentMemoryContext};
 	Datum values[COLUMN_COUNT];
 	int64 rechecked = 0;

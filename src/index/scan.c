@@ -23,7 +23,15 @@ typedef struct SearchScan
 	bool started;
 	bool has_no_rows;
 	Search *search;
+
+	/* For a range scan. */
 	TidSort *matches;
+	bool prefetch;
+	int batch_count;
+	int batch_next;
+	Tid batch[PREFETCH_ROWS];
+
+	/* For an ordered scan. */
 	Nearest *nearest;
 	double distance; /* of the row last returned */
 } SearchScan;
@@ -108,8 +116,6 @@ start_scan(IndexScanDesc scan)
 		if (scan->numberOfOrderBys > 0)
 			state->nearest =
 				nearest_begin(state->search, scan->heapRelation, scan->xs_snapshot);
-		else
-			state->matches = tid_sort_begin();
 		MemoryContextSwitchTo(caller);
 	}
 
@@ -222,29 +228,61 @@ next_ordered(IndexScanDesc scan, Tid *tid)
 	return true;
 }
 
+static void
+start_range(IndexScanDesc scan)
+{
+	SearchScan *state = scan->opaque;
+
+	if (state->matches == NULL)
+	{
+		state->matches = tid_sort_begin(state->context);
+		state->prefetch = heap_allows_prefetch(scan->heapRelation);
+	}
+	state->batch_count = state->batch_next = 0;
+	tid_sort_reset(state->matches);
+	range_search(state->search, narrowest_ball(scan), tid_sort_add, state->matches);
+	tid_sort_finish(state->matches);
+}
+
+static bool
+next_in_range(IndexScanDesc scan, Tid *tid)
+{
+	SearchScan *state = scan->opaque;
+
+	if (state->batch_next == state->batch_count)
+	{
+		int count = 0;
+
+		while (count < PREFETCH_ROWS &&
+			   tid_sort_next(state->matches, &state->batch[count]))
+			count++;
+		if (count == 0)
+			return false;
+		if (state->prefetch && count > 1)
+			prefetch_rows(scan->heapRelation, state->batch, count);
+		state->batch_count = count;
+		state->batch_next = 0;
+	}
+	*tid = state->batch[state->batch_next++];
+	return true;
+}
+
 bool
 ktlsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 {
 	SearchScan *state = scan->opaque;
+	bool ordered = scan->numberOfOrderBys > 0;
 	Tid tid;
 
 	if (unlikely(!state->started))
 	{
 		state->has_no_rows = !start_scan(scan);
-		if (!state->has_no_rows && state->nearest != NULL)
-			start_ordered(scan);
-		else if (!state->has_no_rows)
-		{
-			tid_sort_reset(state->matches);
-			range_search(state->search, narrowest_ball(scan), tid_sort_add,
-						 state->matches);
-			tid_sort_finish(state->matches);
-		}
+		if (!state->has_no_rows)
+			(ordered ? start_ordered : start_range)(scan);
 	}
 
 	if (state->has_no_rows ||
-		!(state->nearest != NULL ? next_ordered(scan, &tid)
-								 : tid_sort_next(state->matches, &tid)))
+		!(ordered ? next_ordered(scan, &tid) : next_in_range(scan, &tid)))
 		return false;
 	tid_to_pointer(tid, &scan->xs_heaptid);
 	scan->xs_recheck = scan->numberOfKeys > 0;

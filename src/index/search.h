@@ -72,10 +72,16 @@ extern void nearest_set_query(Nearest *nearest, const Topk *query, bool raw,
 extern bool nearest_next(Nearest *nearest, Tid *tid, double *distance, bool *is_null);
 extern void nearest_end(Nearest *nearest);
 
+/* prefetch.c */
+#define PREFETCH_ROWS 16
+
+extern bool heap_allows_prefetch(Relation heap);
+extern void prefetch_rows(Relation heap, const Tid *tids, int count);
+
 /* tid_sort.c: gathers TIDs within work_mem, then returns each once, in heap order. */
 typedef struct TidSort TidSort;
 
-extern TidSort *tid_sort_begin(void);
+extern TidSort *tid_sort_begin(MemoryContext context);
 extern void tid_sort_add(const Candidate *candidates, int count, void *sort);
 extern void tid_sort_finish(TidSort *sort);
 extern bool tid_sort_next(TidSort *sort, Tid *tid);

@@ -28,14 +28,14 @@ struct TidSort
 };
 
 TidSort *
-tid_sort_begin(void)
+tid_sort_begin(MemoryContext context)
 {
-	TidSort *sort = palloc0(sizeof(TidSort));
+	TidSort *sort = MemoryContextAllocZero(context, sizeof(TidSort));
 
-	sort->context = CurrentMemoryContext;
+	sort->context = context;
 	sort->capacity = FIRST_CAPACITY;
-	sort->tids = palloc(FIRST_CAPACITY * sizeof(Tid));
-	sort->spare = palloc(FIRST_CAPACITY * sizeof(Tid));
+	sort->tids = MemoryContextAlloc(context, FIRST_CAPACITY * sizeof(Tid));
+	sort->spare = MemoryContextAlloc(context, FIRST_CAPACITY * sizeof(Tid));
 	return sort;
 }
 
