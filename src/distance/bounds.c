@@ -11,6 +11,14 @@ sketch_table_fill(SketchTable *table, const uint64 *hashes, int length)
 	table->length = length;
 	table->lacked = 0;
 
+	memset(table->members, 0, sizeof(table->members));
+	for (int x = 0; x < length; x++)
+	{
+		uint8 byte = sketch_byte(hashes[x]);
+
+		table->members[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
+	}
+
 	memset(table->found, 0, sizeof(table->found));
 	for (int x = 0; x < Min(length, K0_WORD_ITEMS); x++)
 		table->found[sketch_byte(hashes[x])] |= UINT64CONST(1) << x;

@@ -52,6 +52,23 @@ bound_first_adjacent_pair(int x, int y)
 }
 
 /*
+ * Of the row's first "size" items, the query lacks those at the bits of
+ * "strangers".  Each counts against every query item not listed before it.
+ */
+static pg_attribute_always_inline int
+bound_strangers(int n, uint32 strangers)
+{
+	int count = __builtin_popcount(strangers);
+	int positions = __builtin_popcount(strangers & 0xAAAAAAAA) +
+					__builtin_popcount(strangers & 0xCCCCCCCC) * 2 +
+					__builtin_popcount(strangers & 0xF0F0F0F0) * 4 +
+					__builtin_popcount(strangers & 0xFF00FF00) * 8 +
+					__builtin_popcount(strangers & 0xFFFF0000) * 16;
+
+	return count * n - positions + count * (count - 1) / 2;
+}
+
+/*
  * A sketch is one hash byte for each of a row's first items.  A SketchTable
  * holds a query in the form that bounds K0 from a sketch.
  */
@@ -65,6 +82,9 @@ typedef struct SketchTable
 
 	/* By byte, for a longer query: 1 + its first position past that word, or 0. */
 	uint16 beyond[256];
+
+	/* The bytes of all query items, as bit (b >> 4 & 7) of [b >> 7][b & 15]. */
+	uint8 members[2][16];
 } SketchTable;
 
 static inline uint8

@@ -45,6 +45,7 @@ leaf_open(Leaf *leaf, const Tree *tree, const char *page, BlockNumber block)
 							   node->length_width, node->base_length};
 	packed->sketches = packed->lengths.data + node->count * node->length_width;
 	packed->sketch_width = node->sketch_width;
+	packed->page_end = (const uint8 *) page + BLCKSZ;
 }
 
 static PostingRun
@@ -98,7 +99,8 @@ leaf_tail_run(const Leaf *leaf, int i)
 					  .tids = {body, TAIL_TID_BYTES},
 					  .offset_bits = 16,
 					  .lengths = {body + TAIL_TID_BYTES, sizeof(uint16)},
-					  .sketches = body + TAIL_BODY_BYTES};
+					  .sketches = body + TAIL_BODY_BYTES,
+					  .page_end = leaf->packed.page_end};
 
 	run.sketch_width = sketch_size((int) column_get(&run.lengths, 0));
 	if (unlikely(offset < ((PageHeader) leaf->page)->pd_upper ||

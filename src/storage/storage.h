@@ -64,6 +64,7 @@ typedef struct PostingRun
 	Column lengths;
 	const uint8 *sketches;
 	int sketch_width;
+	const uint8 *page_end; /* a wide load may go on up to here */
 } PostingRun;
 
 /* A page ends in eight bytes of special space, so the wide load stays inside it. */
