@@ -15,9 +15,10 @@ ISOLATION = $(sort $(basename $(notdir $(wildcard test/isolation/specs/*.spec)))
 ISOLATION_OPTS = --inputdir=test/isolation $(TEST_DATABASE_OPTS)
 
 # "make installcheck REGRESS=name", or ISOLATION=name, runs that test alone.
-ifeq ($(origin REGRESS),command line)
+is_chosen = $(and $(filter command,$(origin $1)),$($1))
+ifneq ($(call is_chosen,REGRESS),)
 ISOLATION =
-else ifeq ($(origin ISOLATION),command line)
+else ifneq ($(call is_chosen,ISOLATION),)
 REGRESS =
 endif
 
