@@ -25,6 +25,11 @@ row_postings(PairKind kind, ItemPointer row, Datum value, bool is_null)
 	Bucket *buckets = palloc(count * sizeof(Bucket));
 	uint8 *sketch = palloc(SKETCH_MAX_BYTES);
 
+	if (unlikely(!tid_is_valid(tid_from_pointer(row))))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("ktlsh cannot index a row at offset %u", row->ip_posid),
+				errhint("Use a table with the heap access method."));
+
 	ranking_hashes(ranking, hashes);
 	for (int i = 0; i < sketch_size(m); i++)
 		sketch[i] = sketch_byte(hashes[i]);

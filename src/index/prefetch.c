@@ -8,7 +8,6 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
 #include "utils/spccache.h"
 
 #include "index/search.h"
@@ -41,7 +40,7 @@ prefetch_rows(Relation heap, const Tid *tids, int count)
 		if (i == 0 || tids[i] >> 16 != tids[i - 1] >> 16)
 			buffer = PrefetchBuffer(heap, MAIN_FORKNUM, ItemPointerGetBlockNumber(&row))
 						 .recent_buffer;
-		if (buffer == InvalidBuffer || row.ip_posid > MaxHeapTuplesPerPage)
+		if (buffer == InvalidBuffer)
 			continue;
 		pages[found] = BufferGetPage(buffer);
 		lines[found] = PageGetItemId((Page) pages[found], row.ip_posid);

@@ -14,7 +14,7 @@
  * Does the block exist?  An index never shrinks, so a size that this backend
  * once saw settles it without a system call.
  */
-static bool
+bool
 block_exists(const Tree *tree, BlockNumber block)
 {
 	Relation index = tree->index;

@@ -29,8 +29,14 @@ meta_init(Page page, uint32 variant, const LengthSet *lengths)
 static Buffer
 lock_meta(Tree *tree, int mode)
 {
-	Buffer buffer = page_lock(tree, META_BLOCK, mode, false);
-	const TreeMeta *meta = meta_of(BufferGetPage(buffer));
+	Buffer buffer;
+	const TreeMeta *meta;
+
+	if (unlikely(!block_exists(tree, ROOT_BLOCK)))
+		tree_report_damage(tree, RelationGetNumberOfBlocks(tree->index),
+						   "The file is too short.");
+	buffer = page_lock(tree, META_BLOCK, mode, false);
+	meta = meta_of(BufferGetPage(buffer));
 
 	/* These two fields are all that other versions are sure to share. */
 	if (meta->magic == TREE_MAGIC && meta->version != TREE_FORMAT_VERSION)

@@ -180,6 +180,7 @@ extern Buffer page_allocate(Tree *tree);
 extern void meta_init(Page page, uint32 variant, const LengthSet *lengths);
 
 /* descend.c */
+extern bool block_exists(const Tree *tree, BlockNumber block);
 extern Buffer node_try_lock(Tree *tree, BlockNumber block, TreeKey key, int level,
 							int mode);
 extern Buffer node_locate(Tree *tree, TreeKey key, int level, int mode);

@@ -7,7 +7,7 @@
 #ifndef KTLSH_POSTING_H
 #define KTLSH_POSTING_H
 
-#include "storage/itemptr.h"
+#include "access/htup_details.h"
 
 #define POSTING_MAX_LENGTH 10000
 #define SKETCH_MAX_BYTES 32
@@ -93,10 +93,12 @@ tid_to_pointer(Tid tid, ItemPointerData *pointer)
 	ItemPointerSet(pointer, (BlockNumber) (tid >> 16), (OffsetNumber) tid);
 }
 
+/* A bitmap takes no larger offset, whatever the table's access method. */
 static inline bool
 tid_is_valid(Tid tid)
 {
-	return (uint16) tid != 0 && (tid >> 16) < InvalidBlockNumber;
+	return (uint16) (tid - 1) < MaxHeapTuplesPerPage &&
+		   (tid >> 16) < InvalidBlockNumber;
 }
 
 static inline bool
