@@ -65,10 +65,10 @@ add_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is_a
 }
 
 void
-build_scan_rows(Relation heap, Relation index, IndexInfo *info, TableScanDesc scan,
-				PostingSorter *sorter, BuildTotals *totals)
+build_scan_rows(Relation heap, Relation index, IndexInfo *info, PairKind kind,
+				TableScanDesc scan, PostingSorter *sorter, BuildTotals *totals)
 {
-	RowSink sink = {option_pairs(index), sorter, totals};
+	RowSink sink = {kind, sorter, totals};
 
 	sink.scratch = AllocSetContextCreate(CurrentMemoryContext, "ktlsh build",
 										 ALLOCSET_DEFAULT_SIZES);
@@ -79,7 +79,8 @@ build_scan_rows(Relation heap, Relation index, IndexInfo *info, TableScanDesc sc
 }
 
 static void
-load_tree(Relation index, PostingSorter *sorter, const BuildTotals *totals)
+load_tree(Relation index, PairKind kind, PostingSorter *sorter,
+		  const BuildTotals *totals)
 {
 	TreeLoader *loader = loader_begin(index, MAIN_FORKNUM, option_fillfactor(index));
 	const Posting *posting;
@@ -91,14 +92,17 @@ load_tree(Relation index, PostingSorter *sorter, const BuildTotals *totals)
 			pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
 		loader_add(loader, posting);
 	}
-	loader_finish(loader, option_pairs(index), &totals->lengths);
+	loader_finish(loader, kind, &totals->lengths);
 }
 
 IndexBuildResult *
 ktlsh_build(Relation heap, Relation index, IndexInfo *info)
 {
 	IndexBuildResult *result = palloc(sizeof(IndexBuildResult));
-	ParallelBuild *parallel = parallel_build_begin(heap, index, info);
+
+	/* Read once: ALTER INDEX may change the option during a concurrent build. */
+	PairKind kind = option_pairs(index);
+	ParallelBuild *parallel = parallel_build_begin(heap, index, info, kind);
 	BuildTotals totals = {0};
 	PostingSorter *sorter;
 
@@ -108,7 +112,7 @@ ktlsh_build(Relation heap, Relation index, IndexInfo *info)
 	else
 	{
 		sorter = sorter_begin(maintenance_work_mem, NULL, -1);
-		build_scan_rows(heap, index, info, NULL, sorter, &totals);
+		build_scan_rows(heap, index, info, kind, NULL, sorter, &totals);
 	}
 	info->ii_BrokenHotChain = totals.broken_hot_chain;
 
@@ -116,7 +120,7 @@ ktlsh_build(Relation heap, Relation index, IndexInfo *info)
 	sorter_sort(sorter);
 
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_LOAD);
-	load_tree(index, sorter, &totals);
+	load_tree(index, kind, sorter, &totals);
 	sorter_end(sorter);
 	if (parallel != NULL)
 		parallel_build_end(parallel);

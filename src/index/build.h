@@ -16,17 +16,16 @@ typedef struct BuildTotals
 	LengthSet lengths;
 } BuildTotals;
 
-/* build.c: sort the postings of one participant's rows.  Without a scan, that is all.
- */
+/* build.c: sort the postings of one participant's rows; with no scan, of all rows. */
 extern void build_scan_rows(Relation heap, Relation index, IndexInfo *info,
-							TableScanDesc scan, PostingSorter *sorter,
+							PairKind kind, TableScanDesc scan, PostingSorter *sorter,
 							BuildTotals *totals);
 
 /* build_parallel.c */
 typedef struct ParallelBuild ParallelBuild;
 
 extern ParallelBuild *parallel_build_begin(Relation heap, Relation index,
-										   IndexInfo *info);
+										   IndexInfo *info, PairKind kind);
 extern PostingSorter *parallel_build_scan(ParallelBuild *build, BuildTotals *totals);
 extern void parallel_build_end(ParallelBuild *build);
 

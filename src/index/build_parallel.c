@@ -36,6 +36,7 @@ typedef struct SharedBuild
 {
 	Oid heap;
 	Oid index;
+	PairKind kind;
 	bool concurrent;
 	int memory_kb; /* for each participant */
 	SharedFileSet files;
@@ -67,7 +68,7 @@ share(ParallelContext *context, uint64 key, Size size)
 
 /* Start the workers.  Returns NULL if the build is to be serial. */
 ParallelBuild *
-parallel_build_begin(Relation heap, Relation index, IndexInfo *info)
+parallel_build_begin(Relation heap, Relation index, IndexInfo *info, PairKind kind)
 {
 	int workers = planned_build_workers(heap, index, info);
 	const char *query = debug_query_string != NULL ? debug_query_string : "";
@@ -99,6 +100,7 @@ parallel_build_begin(Relation heap, Relation index, IndexInfo *info)
 		build->shared = share(context, KEY_SHARED, shared_size);
 		build->shared->heap = RelationGetRelid(heap);
 		build->shared->index = RelationGetRelid(index);
+		build->shared->kind = kind;
 		build->shared->concurrent = info->ii_Concurrent;
 		build->shared->memory_kb = maintenance_work_mem / (workers + 1);
 		SharedFileSetInit(&build->shared->files, context->seg);
@@ -136,7 +138,7 @@ parallel_build_scan(ParallelBuild *build, BuildTotals *totals)
 	SharedBuild *shared = build->shared;
 	PostingSorter *sorter = sorter_begin(shared->memory_kb, NULL, -1);
 
-	build_scan_rows(build->heap, build->index, build->info,
+	build_scan_rows(build->heap, build->index, build->info, shared->kind,
 					table_beginscan_parallel(build->heap, build->table_scan), sorter,
 					totals);
 	sorter_spill(sorter);
@@ -186,7 +188,7 @@ ktlsh_build_worker(dsm_segment *segment, shm_toc *toc)
 
 	sorter = sorter_begin(shared->memory_kb, &shared->files, ParallelWorkerNumber);
 	build_scan_rows(
-		heap, index, info,
+		heap, index, info, shared->kind,
 		table_beginscan_parallel(heap, shm_toc_lookup(toc, KEY_TABLE_SCAN, false)),
 		sorter, &result->totals);
 	if (result->totals.postings > 0)
