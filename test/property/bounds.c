@@ -1,0 +1,153 @@
+/*
+ * The bounds of bounds.h.  Each must never pass K0, and must sometimes equal it,
+ * since a bound that is too low costs speed and fails nothing else.
+ */
+#include "postgres.h"
+
+#include "property.h"
+
+typedef enum Bound
+{
+	OVERLAP,
+	LACKS_PREFIX,
+	FIRST_TWO,
+	ONLY_ONE,
+	NO_ADJACENT_PAIR,
+	FORWARD_PAIR,
+	REVERSED_PAIR,
+	BOUNDS
+} Bound;
+
+static bool attained[BOUNDS];
+static bool attained_past_first_word;
+
+#define REQUIRE_BOUND(c, which, bound)                                                 \
+	(REQUIRE(c, (bound) <= (c)->k0),                                                   \
+	 attained[which] |= (bound) == (c)->k0 && (c)->m > 3 && (c)->n > 3 && (c)->k0 > 0)
+
+/* The first query position from x on whose item the row holds, or n. */
+static int
+next_held(const Case *c, int x)
+{
+	while (x < c->n && c->place[x] < 0)
+		x++;
+	return x;
+}
+
+static void
+check_overlap(const Case *c)
+{
+	int common = 0;
+
+	for (int i = 0; i < c->m; i++)
+		common += c->row[i] < c->n;
+	for (int at_most = common; at_most <= Max(c->m, c->n) + 1; at_most++)
+		REQUIRE_BOUND(c, OVERLAP, bound_overlap(c->m, c->n, at_most));
+	REQUIRE(c, (c->k0 == c->m * c->n) == (common == 0));
+}
+
+static void
+check_first_two(const Case *c)
+{
+	int x = next_held(c, 0);
+	int y = next_held(c, x + 1);
+
+	if (x < c->n)
+		REQUIRE_BOUND(c, y < c->n ? FIRST_TWO : ONLY_ONE, bound_first_two(c->m, x, y));
+}
+
+/* Plans apply these to the query less its first items, and add what those cost. */
+static void
+check_adjacent(const Case *c, int lacked)
+{
+	int prefix = bound_lacks_prefix(c->m, lacked);
+
+	for (int i = 0; i + 1 < c->m; i++)
+	{
+		int x = c->row[i] - lacked;
+		int y = c->row[i + 1] - lacked;
+
+		if (c->row[i] < c->n && c->row[i + 1] < c->n)
+		{
+			REQUIRE_BOUND(c, x < y ? FORWARD_PAIR : REVERSED_PAIR,
+						  prefix + bound_first_adjacent_pair(x, y));
+			return;
+		}
+	}
+	REQUIRE_BOUND(c, NO_ADJACENT_PAIR,
+				  prefix + bound_no_adjacent_pair(c->m, c->n - lacked));
+}
+
+static void
+check_bounds(const Case *c)
+{
+	check_overlap(c);
+	check_first_two(c);
+	for (int lacked = 0; lacked <= c->lacked; lacked++)
+	{
+		REQUIRE_BOUND(c, LACKS_PREFIX, bound_lacks_prefix(c->m, lacked));
+		check_adjacent(c, lacked);
+	}
+}
+
+void
+test_bounds(void)
+{
+	each_small_case(6, 7, check_bounds);
+	each_seeded_case(10000, check_bounds);
+	for (Bound bound = 0; bound < BOUNDS; bound++)
+		REQUIRE(NULL, attained[bound]);
+
+	/* Adjacent pairs alone are exact below 0.35 at k = 10, and 0.36 at k = 20. */
+	REQUIRE(NULL, bound_no_adjacent_pair(10, 10) == 35);
+	REQUIRE(NULL, bound_no_adjacent_pair(20, 20) == 145);
+}
+
+/* Every cut of a short sketch, and a few of a long one. */
+static void
+check_cuts(const Case *c, const SketchTable *table, const uint8 *sketch)
+{
+	for (int size = c->m; size >= 0; size -= 1 + (size > 8 ? draw(size) : 0))
+	{
+		int bound = sketch_bound(table, sketch, size, c->m);
+
+		REQUIRE(c, bound <= c->k0);
+		REQUIRE(c, sketch_bound_word(table, sketch, size, c->m) <= bound);
+		if (table->lacked <= K0_WORD_ITEMS)
+			REQUIRE(c, bound >= bound_lacks_prefix(c->m, table->lacked));
+	}
+}
+
+static void
+check_sketches(const Case *c)
+{
+	static SketchTable table;
+	static Hashes hashes;
+
+	for (Collisions kind = COLLIDE_NOTHING; kind <= COLLIDE_MOST_BYTES; kind++)
+	{
+		int whole;
+
+		hash_case(c, kind, &hashes);
+		sketch_table_fill(&table, hashes.query, c->n);
+		whole = sketch_bound(&table, hashes.sketch, c->m, c->m);
+		if (kind == COLLIDE_NOTHING && c->n <= K0_WORD_ITEMS && c->n + c->m <= 256)
+			REQUIRE(c, whole == c->k0);
+		attained_past_first_word |= whole == c->k0 && c->k0 > c->m * K0_WORD_ITEMS;
+
+		check_cuts(c, &table, hashes.sketch);
+		while (table.lacked < c->lacked)
+		{
+			sketch_table_lack_next(&table, hashes.query);
+			check_cuts(c, &table, hashes.sketch);
+		}
+	}
+}
+
+void
+test_sketches(void)
+{
+	each_small_case(6, 7, check_sketches);
+	each_seeded_case(10000, check_sketches);
+	REQUIRE(NULL, attained_past_first_word);
+}
