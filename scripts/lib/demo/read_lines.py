@@ -36,6 +36,8 @@ ENCODINGS = {
 # that the error can wait for its line.
 UNDECODABLE = "\udcff"
 
+INTEGER_CELL = re.compile(r'("?)-?[0-9]+\1')
+
 
 def mark_undecodable(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
@@ -57,8 +59,23 @@ def open_text(path: str) -> TextIO:
     return io.TextIOWrapper(stream, next(found, "utf-8"), errors="mark")
 
 
+def from_csv(line: str) -> str:
+    """Undo CSV's quoting, separators and padding, where nothing is in doubt."""
+    if re.fullmatch(r'"[\[{](?:[^"]|"")*"', line):
+        return line[1:-1].replace('""', '"')
+    if line.startswith(("[", "{")):
+        return line
+    for separator in ",;\t":
+        cells = [cell.strip(" ") for cell in line.split(separator)]
+        while cells and cells[-1] in ("", '""'):
+            cells.pop()
+        if all(INTEGER_CELL.fullmatch(cell) for cell in cells):
+            return ",".join(cell.strip('"') for cell in cells)
+    return line
+
+
 def copy_row(number: int, line: str) -> str:
-    text = line.lstrip("\ufeff").strip(" \t\n")
+    text = from_csv(line.lstrip("\ufeff").strip(" \t\n"))
     escaped = text.replace("\\", "\\\\").replace("\t", "\\t")
     return f"{number}\t" + (escaped if text.strip() else "\\N") + "\n"
 

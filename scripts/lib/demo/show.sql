@@ -4,43 +4,53 @@
 \pset footer off
 SET jit = off;
 
+-- Cut a ranking after the last whole item that fits the width.
+CREATE FUNCTION pg_temp.shortened(ranking topk, width int) RETURNS text LANGUAGE sql
+RETURN CASE WHEN length(ranking::text) <= width THEN ranking::text ELSE coalesce(
+    (SELECT left(head, -1) || ',...]'
+     FROM generate_series(1, width / 2) AS n, CAST(topk_head(ranking, n) AS text) AS head
+     WHERE length(head) + 4 <= width ORDER BY n DESC LIMIT 1),
+    left(ranking::text, width - 4) || '...]') END;
+
+\echo
+\echo '== The index'
+\echo 'CREATE INDEX rankings_index ON rankings USING ktlsh (ranking);'
 SELECT clock_timestamp() AS started \gset
 CREATE INDEX rankings_index ON rankings USING ktlsh (ranking);
 SELECT round(extract(epoch FROM clock_timestamp() - :'started'), 2) AS seconds,
        pg_size_pretty(pg_relation_size('rankings_index')) AS size,
        count(*) AS total
 FROM rankings \gset
+\echo 'Rankings:' :total'. Built in' :seconds 's. Size:' :size'.'
 VACUUM ANALYZE rankings;
-\echo
-\echo '== The index'
-\echo 'CREATE INDEX rankings_index ON rankings USING ktlsh (ranking);'
-\echo :total 'rankings indexed in' :seconds 's,' :size
 
 -- Of a sample of rows, the one whose answer best fills a screen with varied rankings.
 SET enable_seqscan = off;
-SELECT format(E'SELECT %I, round((ranking <~> q)::numeric, 3) AS distance, ranking\n'
-              'FROM rankings, CAST(%L AS topk) AS q\n'
-              'WHERE ranking <~> q < %s\n'
-              'ORDER BY distance, 1', :'label', q, :theta) AS query,
-       :"label" AS chosen
+SELECT q, to_json(:"label") AS chosen
 FROM (SELECT :"label", ranking AS q FROM rankings
       ORDER BY md5(:"label"::text) LIMIT 50) AS sample,
      LATERAL (SELECT count(*) AS matches, count(DISTINCT ranking) AS varied
               FROM (SELECT ranking FROM rankings WHERE ranking <~> q < :theta
                     LIMIT 1000) AS answer) AS counts
-ORDER BY abs(varied - 8) + (matches - varied), 2
+ORDER BY abs(varied - 8) + (matches - varied), :"label"
 LIMIT 1 \gset
 
-SELECT count(*) AS matches FROM (:query) AS answer \gset
+SELECT format(template, :'label', :'q', :theta) AS query,
+       format(template, :'label', pg_temp.shortened(:'q', 1000), :theta) AS shown_query
+FROM CAST(E'SELECT %I, ranking <~> q AS distance, ranking\n'
+          'FROM rankings, CAST(%L AS topk) AS q\n'
+          'WHERE ranking <~> q < %s\n'
+          'ORDER BY distance, 1' AS text) AS template \gset
+
+SELECT count(*) AS matches, least(count(*), 10) AS shown FROM (:query) AS answer \gset
 \echo
-\echo '== Rankings near that of' :label :chosen '(0: they agree; 1: nothing in common)'
-\echo :query;
+\echo '== Rankings like that of' :label :chosen
+\echo :shown_query;
 \echo
-SELECT :"label", distance,
-       regexp_replace(ranking::text, '^(.{66}).{4,}', '\1...') AS ranking
+SELECT :"label", round(distance::numeric, 3) AS distance,
+       pg_temp.shortened(ranking, 70) AS ranking
 FROM (:query LIMIT 10) AS answer;
-SELECT least(:matches, 10) AS shown \gset
-\echo :shown 'of' :matches 'matches shown'
+\echo 'Matches:' :matches '(showing' :shown'). At distance 0 two rankings agree; at 1 they share no item.'
 
 \echo
 \echo '== The plan'
@@ -48,7 +58,8 @@ SELECT least(:matches, 10) AS shown \gset
 \pset format unaligned
 CREATE FUNCTION pg_temp.plan(query text) RETURNS SETOF text LANGUAGE plpgsql AS
 $$ BEGIN RETURN QUERY EXECUTE 'EXPLAIN (COSTS OFF) ' || query; END $$;
-SELECT regexp_replace(line, '^(.{96}).{4,}', '\1...') FROM pg_temp.plan(:'query') AS line;
+SELECT replace(line, replace(:'q', $$'$$, $$''$$), pg_temp.shortened(:'q', 30))
+FROM pg_temp.plan(:'query') AS line;
 RESET enable_seqscan;
 SELECT '(Left alone, the planner reads the whole table: it is small, or much of it matches.)'
 WHERE NOT EXISTS (SELECT FROM pg_temp.plan(:'query') AS line WHERE line ~ 'rankings_index');
@@ -69,9 +80,13 @@ END $$;
 \echo
 \echo '== The time (median of 9 runs, planning included)'
 SET enable_seqscan = off;
-SELECT format('with the index:    %9s ms, %s matches', pg_temp.median_ms(:'query'), :matches);
+SELECT pg_temp.median_ms(:'query') AS indexed_ms \gset
+SELECT format('with the index:    %9s ms, matches: %s', :indexed_ms, :matches);
 RESET enable_seqscan;
 SET enable_indexscan = off;
 SET enable_bitmapscan = off;
-SELECT format('without the index: %9s ms, %s matches', pg_temp.median_ms(:'query'), count(*))
+SELECT pg_temp.median_ms(:'query') AS scanned_ms \gset
+SELECT format('without the index: %9s ms, matches: %s', :scanned_ms, count(*))
 FROM (:query) AS answer;
+SELECT format('The index is %s times as fast.', round(:scanned_ms / :indexed_ms))
+WHERE :scanned_ms >= 2 * :indexed_ms;
