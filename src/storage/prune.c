@@ -23,7 +23,12 @@ typedef struct Sweep
 	PostingTest is_dead;
 	void *state;
 	Posting *postings; /* room for two leaves */
+	TreeKey *dead;	   /* room for one */
 	BlockNumber freed;
+
+	/* Of the node before the next one on this level. */
+	int previous_bytes; /* -1 if there is none */
+	bool previous_shrank;
 } Sweep;
 
 static int
@@ -35,17 +40,52 @@ unpack_into(Sweep *sweep, Buffer buffer, int at)
 	return leaf_unpack(&leaf, sweep->postings + at);
 }
 
-/* Returns the bytes that the leaf's postings need, packed; 0 if there are none. */
+/*
+ * Find the dead postings of the leaf that starts at *key, and move *key to its
+ * end.  The test may be slow, so it is made on a copy.  *bytes is what the leaf
+ * needs packed, or 0 if it is empty.
+ */
 static int
-prune_leaf(Sweep *sweep, Buffer buffer)
+find_dead(Sweep *sweep, TreeKey *key, int *bytes)
+{
+	Buffer buffer = node_locate(sweep->tree, *key, 0, BUFFER_LOCK_SHARE);
+	BlockNumber block = BufferGetBlockNumber(buffer);
+	PGAlignedBlock copy;
+	Leaf leaf;
+	int count;
+	int dead = 0;
+
+	memcpy(copy.data, BufferGetPage(buffer), BLCKSZ);
+	UnlockReleaseBuffer(buffer);
+
+	leaf_open(&leaf, sweep->tree, copy.data, block);
+	count = leaf_unpack(&leaf, sweep->postings);
+	for (int i = 0; i < count; i++)
+	{
+		if (sweep->is_dead(&sweep->postings[i], sweep->state))
+			sweep->dead[dead++] = sweep->postings[i].key;
+	}
+	*key = node_header(copy.data)->high;
+	*bytes = count == 0 ? 0 : postings_packed_bytes(sweep->postings, count);
+	return dead;
+}
+
+/* Rewrite a leaf without the dead keys.  Returns the bytes it needs, as above. */
+static int
+remove_dead(Sweep *sweep, Buffer buffer, int dead_count)
 {
 	const NodeHeader *node = node_header(BufferGetPage(buffer));
 	int count = unpack_into(sweep, buffer, 0);
+	int next = 0;
 	int kept = 0;
 
 	for (int i = 0; i < count; i++)
 	{
-		if (!sweep->is_dead(&sweep->postings[i], sweep->state))
+		TreeKey key = sweep->postings[i].key;
+
+		while (next < dead_count && key_less(sweep->dead[next], key))
+			next++;
+		if (next == dead_count || !key_equal(sweep->dead[next], key))
 			sweep->postings[kept++] = sweep->postings[i];
 	}
 	if (kept < count)
@@ -138,32 +178,73 @@ merge_at(Sweep *sweep, TreeKey boundary, int level)
 	return merged;
 }
 
+/*
+ * Merge the node that starts at a key into the one before it, if they are sparse
+ * because one shrank, or if one is empty.  A low fillfactor alone is no reason.
+ */
 static void
-sweep_level(Sweep *sweep, int level)
+consider_merge(Sweep *sweep, TreeKey low, int level, int bytes, bool shrank)
+{
+	int before = sweep->previous_bytes;
+	bool either_shrank = shrank || sweep->previous_shrank;
+	bool merged = before >= 0 &&
+				  (before == 0 || bytes == 0 ||
+				   (either_shrank && before + bytes <= MERGE_BELOW_BYTES)) &&
+				  merge_at(sweep, low, level);
+
+	sweep->previous_bytes = merged ? before + bytes : bytes;
+	sweep->previous_shrank = merged ? either_shrank : shrank;
+}
+
+static void
+sweep_leaves(Sweep *sweep)
 {
 	TreeKey key = KEY_LOWEST;
-	int before = -1; /* bytes in the previous node, once there is one */
 
+	sweep->previous_bytes = -1;
 	while (key_less(key, KEY_HIGHEST))
 	{
-		TreeKey boundary = key;
+		TreeKey low = key;
+		int bytes;
+		int dead;
+
+		vacuum_pause();
+		dead = find_dead(sweep, &key, &bytes);
+		if (dead == 0)
+			consider_merge(sweep, low, 0, bytes, false);
+
+		/* The leaf may have been split since. */
+		while (dead > 0 && key_less(low, key))
+		{
+			Buffer buffer = node_locate(sweep->tree, low, 0, BUFFER_LOCK_EXCLUSIVE);
+			TreeKey high = node_header(BufferGetPage(buffer))->high;
+
+			bytes = remove_dead(sweep, buffer, dead);
+			UnlockReleaseBuffer(buffer);
+			consider_merge(sweep, low, 0, bytes, true);
+			low = high;
+		}
+	}
+}
+
+static void
+sweep_inner_level(Sweep *sweep, int level)
+{
+	TreeKey key = KEY_LOWEST;
+
+	sweep->previous_bytes = -1;
+	while (key_less(key, KEY_HIGHEST))
+	{
+		TreeKey low = key;
 		Buffer buffer;
 		int bytes;
 
 		vacuum_pause();
-		buffer = node_locate(sweep->tree, key, level,
-							 level == 0 ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);
-		bytes = level == 0 ? prune_leaf(sweep, buffer)
-						   : node_used_bytes(BufferGetPage(buffer));
+		buffer = node_locate(sweep->tree, key, level, BUFFER_LOCK_SHARE);
+		bytes = node_used_bytes(BufferGetPage(buffer));
 		key = node_header(BufferGetPage(buffer))->high;
 		UnlockReleaseBuffer(buffer);
-
-		if (before >= 0 &&
-			(before == 0 || bytes == 0 || before + bytes <= MERGE_BELOW_BYTES) &&
-			merge_at(sweep, boundary, level))
-			before += bytes;
-		else
-			before = bytes;
+		consider_merge(sweep, low, level, bytes, true);
 	}
 }
 
@@ -172,12 +253,14 @@ BlockNumber
 tree_prune(Tree *tree, PostingTest is_dead, void *state)
 {
 	Sweep sweep = {tree, is_dead, state,
-				   palloc(2 * LEAF_MAX_POSTINGS * sizeof(Posting))};
+				   palloc(2 * LEAF_MAX_POSTINGS * sizeof(Posting)),
+				   palloc(LEAF_MAX_POSTINGS * sizeof(TreeKey))};
 
-	sweep_level(&sweep, 0);
+	sweep_leaves(&sweep);
 	for (int level = 1; level < tree_root_level(tree); level++)
-		sweep_level(&sweep, level);
+		sweep_inner_level(&sweep, level);
 	pfree(sweep.postings);
+	pfree(sweep.dead);
 	return sweep.freed;
 }
 
