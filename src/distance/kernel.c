@@ -185,6 +185,7 @@ vector_distance(const K0Query *query, Topk row, int limit, int vectors)
 
 		memcpy(&item, row.next + i * sizeof(int32), sizeof(item));
 		wanted = _mm256_set1_epi32(item);
+#pragma GCC unroll 4
 		for (int v = 0; v < vectors; v++)
 		{
 			__m256i items = _mm256_loadu_si256((const __m256i *) query->narrow + v);
@@ -206,6 +207,8 @@ accelerated_distance(K0Query *query, Topk row, int limit)
 		return hashed_distance(query, row, limit);
 	if (n <= 16)
 		return vector_distance(query, row, limit, 2);
+	if (n <= 24)
+		return vector_distance(query, row, limit, 3);
 	return vector_distance(query, row, limit, (n + 7) / 8);
 }
 

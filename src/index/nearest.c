@@ -101,11 +101,9 @@ add_pending(Nearest *nearest, const Candidate *candidate)
 	if (neighbour_less(nearest->cut, entry) || tid_set_has(nearest->seen, entry.tid))
 		return;
 	queue_push(&nearest->pending, entry);
-	if (nearest->pending.count >= nearest->pending_limit)
-	{
-		nearest->cut = queue_halve(&nearest->pending);
+	if (nearest->pending.count >= nearest->pending_limit &&
+		queue_shorten(&nearest->pending, nearest->pending_limit / 2, &nearest->cut))
 		aim_below(nearest, INFINITY);
-	}
 }
 
 /* A CandidateSink.  Only postings of the length list have no length. */
@@ -211,20 +209,17 @@ try_pairs(Nearest *nearest, double floor)
 	double bound = floor > nearest->paired_below || floor == 0
 					   ? floor + (horizon - floor) / 3
 					   : horizon;
-	bool preferred;
+	bool done;
 
 	if (bound <= floor)
 		return false;
 	aim_below(nearest, bound);
-	preferred = search_prefers_pairs(
-		search, &nearest->list, lists_needed(&search->reach) - search->table.lacked);
-	if (preferred)
-	{
-		search_read_pairs(search);
+	done = search_try_pairs(search, &nearest->list,
+							lists_needed(&search->reach) - search->table.lacked);
+	if (done)
 		nearest->paired_below = bound;
-	}
 	aim_below(nearest, INFINITY);
-	return preferred;
+	return done;
 }
 
 static void

@@ -61,10 +61,20 @@ queue_pop(Queue *queue)
 }
 
 /* A sorted array is a heap. */
-Neighbour
-queue_halve(Queue *queue)
+bool
+queue_shorten(Queue *queue, size_t most, Neighbour *last)
 {
-	sort_neighbours(queue->entries, queue->count);
-	queue->count /= 2;
-	return queue->entries[queue->count - 1];
+	Neighbour *entries = queue->entries;
+	size_t distinct = 1;
+
+	sort_neighbours(entries, queue->count);
+	for (size_t i = 1; i < queue->count; i++)
+	{
+		if (neighbour_less(entries[distinct - 1], entries[i]))
+			entries[distinct++] = entries[i];
+	}
+	queue->count = Min(distinct, most);
+	if (distinct > most)
+		*last = entries[most - 1];
+	return distinct > most;
 }

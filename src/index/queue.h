@@ -40,7 +40,10 @@ queue_distance(const Queue *queue)
 extern void queue_push(Queue *queue, Neighbour entry);
 extern Neighbour queue_pop(Queue *queue);
 
-/* Drop the farther half of two entries or more; return the last that is kept. */
-extern Neighbour queue_halve(Queue *queue);
+/*
+ * Drop repeats from a queue that is not empty, then all but the nearest "most".
+ * If that loses an entry, set *last to the last one kept, and return true.
+ */
+extern bool queue_shorten(Queue *queue, size_t most, Neighbour *last);
 
 #endif

@@ -3,6 +3,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "index/search.h"
 
 static void
@@ -26,11 +28,8 @@ read_cheapest(Search *search)
 		ListCursor cursor;
 
 		search_open_list(search, &cursor);
-		if (search_prefers_pairs(search, &cursor, left))
-		{
-			search_read_pairs(search);
+		if (search_try_pairs(search, &cursor, left))
 			return;
-		}
 		search_finish_list(search, &cursor);
 	}
 }
@@ -48,7 +47,7 @@ read_scheme(Search *search, Scheme scheme, int cap)
 		search_finish_list(search, &cursor);
 	}
 	if (pairs->probes > 0)
-		search_read_pairs(search);
+		search_read_pairs(search, INFINITY);
 }
 
 /* Unless ktlsh.probes is set, the sink gets every row in the ball, and a few more. */

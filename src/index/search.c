@@ -8,10 +8,11 @@
 
 #include "index/search.h"
 
-/* Rough costs, for choosing between a list and pair buckets. */
-#define COST_DESCENT 2.0
-#define COST_LEAF_VISIT 1.0
-#define COST_LEAF_FILTER 4.0
+/* Rough costs, in visits to a leaf, for choosing between lists and pair buckets. */
+#define COST_LIST 2.0 /* a descent and one leaf */
+#define COST_LEAF 2.0 /* filtering all of a leaf */
+#define COST_POSTING 0.003
+#define COST_CANDIDATE 0.03
 
 /*
  * The row lengths are read once.  That is enough under an MVCC snapshot: a row
@@ -62,6 +63,7 @@ search_set_query(Search *search, Topk query, CandidateSink sink, void *state)
 		search->hash_capacity = query.length;
 	}
 	search->n = query.length;
+	search->failed_budget = 0;
 	search->sink = sink;
 	search->sink_state = state;
 	ranking_hashes(query, search->hashes);
@@ -96,6 +98,7 @@ search_read_leaf(Search *search, ListCursor *cursor)
 	if (!cursor_read_leaf(&search->tree, cursor,
 						  filter ? filter_by_sketch : filter_nothing, search))
 		return false;
+	search->kept += search->candidate_count;
 	if (search->candidate_count > 0)
 		search->sink(search->candidates, search->candidate_count, search->sink_state);
 	return true;
@@ -119,37 +122,21 @@ search_pair_plan(Search *search)
 	return search->pairs;
 }
 
-/*
- * Would pair buckets finish the search for less than this list and those after
- * it?  If so, they are planned.
- *
- * A list costs one descent and a pass over all its leaves.  Pairs cost a descent
- * for nearly every item, but then only a leaf a bucket, so they win once the
- * item is popular.  Its neighbours in the query are taken to be half as popular.
- */
-bool
-search_prefers_pairs(Search *search, const ListCursor *cursor, int lists_left)
+static double
+cost_so_far(const Search *search)
 {
-	int lacked = search->table.lacked;
-	double others = Max(cursor->span / 2.0, 1);
-	double list_cost =
-		COST_LEAF_FILTER * (cursor->span - 1) +
-		(lists_left - 1) * (COST_DESCENT + COST_LEAF_FILTER * (others - 1));
-	PairPlan *plan;
-
-	if (cursor->span < 3 || !pairs_suffice(&search->reach, lacked))
-		return false;
-	plan = search_pair_plan(search);
-	plan_pairs(&search->reach, lacked, SCHEME_ORDERED_PAIRS, PG_INT32_MAX, plan);
-	return COST_DESCENT * plan->lists +
-			   COST_LEAF_VISIT * Min(plan->probes, plan->lists * others) <
-		   list_cost;
+	return (double) search->tree.pages_read + COST_POSTING * (double) search->postings +
+		   COST_CANDIDATE * (double) search->kept;
 }
 
-/* Read the planned pair buckets, a list at a time. */
-void
-search_read_pairs(Search *search)
+/*
+ * Read the planned pair buckets, a list at a time.  Gives up, and returns false,
+ * once they have cost more than the budget.
+ */
+bool
+search_read_pairs(Search *search, double budget)
 {
+	double most = cost_so_far(search) + budget;
 	const PairPlan *plan = search->pairs;
 	const uint64 *hashes = search->hashes + plan->lacked;
 	int n = plan->item_count;
@@ -188,8 +175,46 @@ search_read_pairs(Search *search)
 			continue;
 		cursor_open(&search->tree, &cursor, item_list(hashes[u]), ranges, count);
 		while (search_read_leaf(search, &cursor))
-			;
+		{
+			if (cost_so_far(search) > most)
+				return false;
+		}
 	}
 	search->probes += plan->probes;
 	search->used_pairs = true;
+	return true;
+}
+
+/*
+ * Finish the search with pair buckets, if they promise to cost less than the open
+ * list and those after it.  Returns false if the lists are still to be read.
+ *
+ * A list costs one descent and a pass over all its leaves.  Pairs cost a descent
+ * for nearly every item, but then about a leaf a bucket, so they win once the
+ * item is popular.  Its neighbours in the query are taken to be half as popular.
+ *
+ * Where rows are much alike, the buckets are large, and a row is in many of them.
+ * So the attempt has a budget, and is made again only with a much larger one.
+ */
+bool
+search_try_pairs(Search *search, const ListCursor *cursor, int lists_left)
+{
+	int lacked = search->table.lacked;
+	double others = Max(cursor->span / 2.0, 1);
+	double list_cost = COST_LEAF * (cursor->span - 1) +
+					   (lists_left - 1) * (COST_LIST + COST_LEAF * (others - 1));
+	double budget = 4 * list_cost;
+	PairPlan *plan;
+
+	if (cursor->span < 3 || budget < 4 * search->failed_budget ||
+		!pairs_suffice(&search->reach, lacked))
+		return false;
+	plan = search_pair_plan(search);
+	plan_pairs(&search->reach, lacked, SCHEME_ORDERED_PAIRS, PG_INT32_MAX, plan);
+	if (COST_LIST * plan->lists + Min(plan->probes, plan->lists * others) >= list_cost)
+		return false;
+	if (search_read_pairs(search, budget))
+		return true;
+	search->failed_budget = budget;
+	return false;
 }

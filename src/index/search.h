@@ -30,6 +30,7 @@ typedef struct Search
 	uint64 *hashes;
 	SketchTable table;
 	PairPlan *pairs;
+	double failed_budget; /* the last that pair buckets overran for this query */
 
 	CandidateSink sink;
 	void *sink_state;
@@ -41,6 +42,7 @@ typedef struct Search
 	bool used_pairs;
 	int64 probes;
 	int64 postings;
+	int64 kept; /* postings that passed the filter */
 } Search;
 
 /* search.c */
@@ -52,9 +54,8 @@ extern void search_open_list(Search *search, ListCursor *cursor);
 extern bool search_read_leaf(Search *search, ListCursor *cursor);
 extern void search_finish_list(Search *search, ListCursor *cursor);
 extern PairPlan *search_pair_plan(Search *search);
-extern bool search_prefers_pairs(Search *search, const ListCursor *cursor,
-								 int lists_left);
-extern void search_read_pairs(Search *search);
+extern bool search_read_pairs(Search *search, double budget);
+extern bool search_try_pairs(Search *search, const ListCursor *cursor, int lists_left);
 
 /* filter.c: RunVisitors whose state is the Search. */
 extern void filter_by_sketch(const PostingRun *run, void *state);

@@ -9,6 +9,8 @@
 #include "compat.h"
 #include "storage/page.h"
 
+#define PREFETCH_BYTES 1024
+
 StaticAssertDecl(sizeof(PageTrailer) == 8 && sizeof(NodeHeader) == 48 &&
 					 sizeof(Downlink) == 16 && sizeof(TailSlot) == 8,
 				 "the page format has no compiler-chosen padding");
@@ -95,6 +97,12 @@ page_lock(Tree *tree, BlockNumber block, int mode, bool is_leaf)
 {
 	Buffer buffer = ReadBufferExtended(tree->index, MAIN_FORKNUM, block, RBM_NORMAL,
 									   is_leaf ? tree->strategy : NULL);
+	const char *page = BufferGetPage(buffer);
+
+	/* The lines that every reader needs first can arrive together. */
+	for (int offset = 0; offset < PREFETCH_BYTES; offset += 64)
+		__builtin_prefetch(page + offset);
+	__builtin_prefetch(page + PAGE_END);
 
 	LockBuffer(buffer, mode);
 	tree->pages_read++;
