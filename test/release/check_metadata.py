@@ -1,7 +1,9 @@
-"""META.json follows version 1.0.0 of PGXN's specification, and versions agree."""
+"""META.json follows PGXN's specification, versions agree, and a build is portable."""
 
 import json
+import os
 import re
+import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -71,6 +73,17 @@ def test_debian_carries_the_licence():
     terms = read("LICENSE").split("\n\n", 1)[1]
     carried = read("debian/copyright").replace("\n .\n", "\n")
     assert " ".join(terms.split()) in " ".join(carried.split())
+
+
+def test_the_build_assumes_no_more_of_the_processor_than_the_server_does():
+    def machine_flags(*command):
+        output = subprocess.check_output(command, cwd=ROOT, text=True)
+        assert " -W" in output, output
+        return set(re.findall(r"(?<!\S)-m\S+", output))
+
+    ours = machine_flags("make", "--dry-run", "--always-make", "with_llvm=no")
+    assert ours <= machine_flags(os.environ.get("PG_CONFIG", "pg_config"), "--cflags")
+    assert not re.search(r"\s-m", read("debian/rules"))
 
 
 def test_driver_examples_are_quoted_from_the_tested_programs():

@@ -7,4 +7,6 @@
 sql() { psql -XAtq -v ON_ERROR_STOP=1 "$@"; }
 
 # Create the extension and the indexed table "lists", and check its answers.
-run_main_job() { sql -c 'CREATE EXTENSION ktlsh' -f "$ROOT/test/release/lists.sql"; }
+run_main_job() {
+	sql -v rows=20000 -c 'CREATE EXTENSION ktlsh' -f "$ROOT/test/release/lists.sql"
+}

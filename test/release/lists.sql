@@ -1,5 +1,6 @@
 -- The main job, for the checks that install, upgrade or connect to the extension:
 -- an indexed table, and a procedure that fails unless the index gives right answers.
+-- The psql variable "rows" is the size of the table.
 
 CREATE TABLE lists (id bigint PRIMARY KEY, ranking topk);
 
@@ -52,7 +53,7 @@ BEGIN
     END LOOP;
 END $$;
 
-CALL add_lists(0, 19999);
+CALL add_lists(0, :rows - 1);
 CREATE INDEX lists_ranking ON lists USING ktlsh (ranking);
 ANALYZE lists;
 CALL check_lists();
