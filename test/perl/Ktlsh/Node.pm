@@ -11,6 +11,7 @@ use parent 'PostgreSQL::Test::Cluster';
 
 use Exporter 'import';
 use File::Basename qw(dirname);
+use IPC::Run;
 use PostgreSQL::Test::Utils qw(slurp_file);
 use Test::More;
 use Time::HiRes qw(usleep);
@@ -112,6 +113,17 @@ sub session
 
 	$session->set_query_timer_restart;
 	return $session;
+}
+
+# Send some statements and do not wait. Returns the IPC::Run harness. What psql writes,
+# to stdout or stderr, is in the string given, once the harness has finished.
+sub start_sql
+{
+	my ($self, $sql, $output) = @_;
+
+	return IPC::Run::start(
+		[ 'psql', '-XAtq', '-d', $self->connstr('postgres'), map { ('-c', $_) } split /;\s+|;$/, $sql ],
+		'<', \undef, '>&', $output // \my $ignored);
 }
 
 # Wait until an SQL condition holds.

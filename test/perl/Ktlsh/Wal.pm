@@ -10,7 +10,7 @@ use IPC::Run;
 our @EXPORT = qw(index_records count_kinds);
 
 # A record is told by its pages, in their logged order, and by which are whole images.
-# Only wal_consistency_checking and the first change after a checkpoint add images.
+# With full_page_writes, a page's first change after a checkpoint also has an image.
 sub kind_of
 {
 	my ($blocks, $images) = @_;
@@ -19,19 +19,19 @@ sub kind_of
 	return $images->[0] ? 'root split or merge' : 'split';
 }
 
-# The changes to an index's file after one WAL position and up to the end of another, as
+# The changes to an index's file, or with undef to all, between two WAL positions, as
 # hashes with "lsn", "blocks" and "kind". The server may be down.
 sub index_records
 {
 	my ($node, $file, $from, $to) = @_;
-	my ($database, $number) = $file =~ m{(\d+)/(\d+)$};
+	my @filter = map { "--relation=1663/$_" } ($file // '') =~ m{(\d+/\d+)$};
 	my @records;
 
 	# With no end, pg_waldump reads until it fails.
 	IPC::Run::run(
 		[
 			'pg_waldump', '--path', $node->data_dir . '/pg_wal',
-			'--rmgr=Generic', "--relation=1663/$database/$number",
+			'--rmgr=Generic', @filter,
 			"--start=$from", defined $to ? "--end=$to" : ()
 		],
 		'>', \my $dump, '2>', \my $errors)
