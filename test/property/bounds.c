@@ -15,6 +15,7 @@ typedef enum Bound
 	NO_ADJACENT_PAIR,
 	FORWARD_PAIR,
 	REVERSED_PAIR,
+	STRANGERS,
 	BOUNDS
 } Bound;
 
@@ -78,6 +79,28 @@ check_adjacent(const Case *c, int lacked)
 				  prefix + bound_no_adjacent_pair(c->m, c->n - lacked));
 }
 
+/* A cut sketch or a collision hides strangers, so any subset of them must do. */
+static void
+check_strangers(const Case *c, int lacked)
+{
+	int prefix = bound_lacks_prefix(c->m, lacked);
+	int n = c->n - lacked;
+	uint32 strangers = 0;
+
+	for (int size = 1; size <= Min(c->m, 32); size++)
+	{
+		uint32 some;
+
+		strangers |= (uint32) (c->row[size - 1] >= c->n) << (size - 1);
+		some = strangers & ~(1U << draw(size)) & ~(1U << draw(size));
+		REQUIRE_BOUND(c, STRANGERS, prefix + bound_strangers(n, strangers));
+		REQUIRE(c, prefix + bound_strangers(n, some) <= c->k0);
+		REQUIRE(c,
+				prefix + bound_overlap(size, n, size - __builtin_popcount(strangers)) <=
+					c->k0);
+	}
+}
+
 static void
 check_bounds(const Case *c)
 {
@@ -87,6 +110,7 @@ check_bounds(const Case *c)
 	{
 		REQUIRE_BOUND(c, LACKS_PREFIX, bound_lacks_prefix(c->m, lacked));
 		check_adjacent(c, lacked);
+		check_strangers(c, lacked);
 	}
 }
 
@@ -118,6 +142,18 @@ check_cuts(const Case *c, const SketchTable *table, const uint8 *sketch)
 	}
 }
 
+/* A byte is a member if and only if a query item has it. */
+static void
+check_members(const Case *c, const SketchTable *table, const uint64 *hashes)
+{
+	bool present[256] = {false};
+
+	for (int x = 0; x < c->n; x++)
+		present[sketch_byte(hashes[x])] = true;
+	for (int b = 0; b < 256; b++)
+		REQUIRE(c, (table->members[b >> 7][b & 15] >> (b >> 4 & 7) & 1) == present[b]);
+}
+
 static void
 check_sketches(const Case *c)
 {
@@ -130,6 +166,7 @@ check_sketches(const Case *c)
 
 		hash_case(c, kind, &hashes);
 		sketch_table_fill(&table, hashes.query, c->n);
+		check_members(c, &table, hashes.query);
 		whole = sketch_bound(&table, hashes.sketch, c->m, c->m);
 		if (kind == COLLIDE_NOTHING && c->n <= K0_WORD_ITEMS && c->n + c->m <= 256)
 			REQUIRE(c, whole == c->k0);
