@@ -42,15 +42,18 @@ FROM CAST(E'SELECT %I, ranking <~> q AS distance, ranking\n'
           'WHERE ranking <~> q < %s\n'
           'ORDER BY distance, 1' AS text) AS template \gset
 
-SELECT count(*) AS matches, least(count(*), 10) AS shown FROM (:query) AS answer \gset
+SELECT count(*) AS matches FROM (:query) AS answer \gset
 \echo
 \echo '== Rankings like that of' :label :chosen
 \echo :shown_query;
 \echo
-SELECT :"label", round(distance::numeric, 3) AS distance,
-       pg_temp.shortened(ranking, 70) AS ranking
-FROM (:query LIMIT 10) AS answer;
-\echo 'Matches:' :matches '(showing' :shown'). At distance 0 two rankings agree; at 1 they share no item.'
+SELECT :"label", copies, round(distance::numeric, 3) AS distance,
+       pg_temp.shortened(ranking, 64) AS ranking
+FROM (SELECT min(:"label") AS :"label", count(*) AS copies, distance, ranking
+      FROM (:query) AS answer
+      GROUP BY distance, ranking ORDER BY distance, 1 LIMIT 10) AS nearest;
+\echo 'Matches:' :matches'. The nearest ten distinct rankings, at most, are shown.'
+\echo 'Distance 0: the same ranking, or one starts with the other. 1: no item in common.'
 
 \echo
 \echo '== The plan'
