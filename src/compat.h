@@ -33,6 +33,9 @@ DirectInputFunctionCallSafe(PGFunction input, char *text, Oid parameter, int32 t
 }
 #endif
 
+/* The releases whose generic WAL records are known to be lists of fragments. */
+#define GENERIC_WAL_FORMAT_KNOWN (PG_VERSION_NUM < 190000)
+
 /* Add a zero page to a fork, and return it pinned but not locked. */
 static inline Buffer
 extend_relation(Relation relation, ForkNumber fork, BufferAccessStrategy strategy)

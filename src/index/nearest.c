@@ -10,7 +10,7 @@
  * The exact distance is found here, not by the executor's recheck, whose queue
  * holds whole tuples, and returns them without their ctid in some releases.
  *
- * The pending queue is bounded.  When it fills, its farther half is dropped, and
+ * The pending queue is bounded.  When it fills, its nearest quarter is kept, and
  * the cut prunes what is read next.  If the scan gets as far as the cut, it
  * reads the lists again with a larger queue, passing over the rows it has seen.
  */
@@ -23,7 +23,7 @@
 #include "index/search.h"
 #include "index/tid_set.h"
 
-#define FIRST_PENDING_LIMIT 512
+#define FIRST_PENDING_LIMIT 256
 #define NO_CUT ((Neighbour){INFINITY, 0})
 
 struct Nearest
@@ -102,7 +102,7 @@ add_pending(Nearest *nearest, const Candidate *candidate)
 		return;
 	queue_push(&nearest->pending, entry);
 	if (nearest->pending.count >= nearest->pending_limit &&
-		queue_shorten(&nearest->pending, nearest->pending_limit / 2, &nearest->cut))
+		queue_shorten(&nearest->pending, nearest->pending_limit / 4, &nearest->cut))
 		aim_below(nearest, INFINITY);
 }
 
@@ -161,7 +161,7 @@ static void
 reread_lists(Nearest *nearest)
 {
 	size_t most =
-		Max((size_t) work_mem * 1024 / sizeof(Neighbour), nearest->seen_count / 4);
+		Max((size_t) work_mem * 1024 / sizeof(Neighbour), nearest->seen_count / 2);
 
 	search_restart(nearest->search);
 	start_lists(nearest, Min(nearest->pending_limit * 8, most));

@@ -10,14 +10,6 @@
 
 #define FIRST_CAPACITY 256
 
-#define ST_SORT sort_neighbours
-#define ST_ELEMENT_TYPE Neighbour
-#define ST_COMPARE(a, b) (neighbour_less(*(a), *(b)) ? -1 : neighbour_less(*(b), *(a)))
-#define ST_CHECK_FOR_INTERRUPTS
-#define ST_SCOPE static
-#define ST_DEFINE
-#include "lib/sort_template.h"
-
 void
 queue_push(Queue *queue, Neighbour entry)
 {
@@ -60,21 +52,34 @@ queue_pop(Queue *queue)
 	return first;
 }
 
-/* A sorted array is a heap. */
+/* The nearest are popped into the slots that they vacate; a sorted array is a heap. */
 bool
 queue_shorten(Queue *queue, size_t most, Neighbour *last)
 {
-	Neighbour *entries = queue->entries;
-	size_t distinct = 1;
+	Neighbour *end = queue->entries + queue->count;
+	Neighbour *kept = end;
+	bool lost;
 
-	sort_neighbours(entries, queue->count);
-	for (size_t i = 1; i < queue->count; i++)
+	Assert(most > 0 && most <= queue->count / 2);
+	while (queue->count > 0)
 	{
-		if (neighbour_less(entries[distinct - 1], entries[i]))
-			entries[distinct++] = entries[i];
+		CHECK_FOR_INTERRUPTS();
+		if (kept < end && !neighbour_less(*kept, queue->entries[0]))
+			queue_pop(queue);
+		else if (kept > end - most)
+		{
+			Neighbour nearest = queue_pop(queue);
+
+			*--kept = nearest;
+		}
+		else
+			break;
 	}
-	queue->count = Min(distinct, most);
-	if (distinct > most)
-		*last = entries[most - 1];
-	return distinct > most;
+
+	lost = queue->count > 0;
+	if (lost)
+		*last = *kept;
+	for (queue->count = 0; end > kept;)
+		queue->entries[queue->count++] = *--end;
+	return lost;
 }

@@ -41,7 +41,7 @@ extern void queue_push(Queue *queue, Neighbour entry);
 extern Neighbour queue_pop(Queue *queue);
 
 /*
- * Drop repeats from a queue that is not empty, then all but the nearest "most".
+ * Drop repeats, then all but the nearest "most", which is at most half the count.
  * If that loses an entry, set *last to the last one kept, and return true.
  */
 extern bool queue_shorten(Queue *queue, size_t most, Neighbour *last);

@@ -173,10 +173,7 @@ tree_insert(Tree *tree, const Posting *posting)
 		leaf = node_locate(tree, posting->key, 0, BUFFER_LOCK_EXCLUSIVE);
 		if (!node_is_full(tree, leaf, posting) || try_pack(tree, leaf))
 		{
-			GenericXLogState *record = GenericXLogStart(tree->index);
-
-			leaf_append(GenericXLogRegisterBuffer(record, leaf, 0), posting);
-			GenericXLogFinish(record);
+			append_and_log(tree, leaf, posting);
 			UnlockReleaseBuffer(leaf);
 			return;
 		}

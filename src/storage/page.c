@@ -100,7 +100,7 @@ page_lock(Tree *tree, BlockNumber block, int mode, bool is_leaf)
 	const char *page = BufferGetPage(buffer);
 
 	/* The lines that every reader needs first can arrive together. */
-	for (int offset = 0; offset < PREFETCH_BYTES; offset += 64)
+	for (int offset = 0; is_leaf && offset < PREFETCH_BYTES; offset += 64)
 		__builtin_prefetch(page + offset);
 	__builtin_prefetch(page + PAGE_END);
 

@@ -179,6 +179,9 @@ extern Buffer page_allocate(Tree *tree);
 /* meta.c */
 extern void meta_init(Page page, uint32 variant, const LengthSet *lengths);
 
+/* append.c */
+extern void append_and_log(Tree *tree, Buffer buffer, const Posting *posting);
+
 /* descend.c */
 extern bool block_exists(const Tree *tree, BlockNumber block);
 extern Buffer node_try_lock(Tree *tree, BlockNumber block, TreeKey key, int level,
