@@ -124,3 +124,13 @@ catalog_get(void)
 	}
 	return is_installed ? &catalog : NULL;
 }
+
+/* For use after a match: planning holds no lock that keeps the extension there. */
+const Catalog *
+catalog_require(void)
+{
+	if (catalog_get() == NULL)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+				errmsg("extension \"ktlsh\" was dropped or altered during planning"));
+	return &catalog;
+}

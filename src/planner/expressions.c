@@ -16,6 +16,7 @@
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
 #include "planner/planner.h"
@@ -51,6 +52,21 @@ match_distance(Node *node, Distance *distance)
 	*distance = (Distance){linitial(arguments), lsecond(arguments),
 						   function == catalog->kendall_k0};
 	return true;
+}
+
+/* 1 - (a <~> b). */
+bool
+match_similarity(Node *node, Distance *distance)
+{
+	List *arguments = NIL;
+	const Const *one;
+
+	if (called_function(node, &arguments) != F_FLOAT8MI)
+		return false;
+	one = linitial(arguments);
+	return IsA(one, Const) && !one->constisnull &&
+		   DatumGetFloat8(one->constvalue) == 1 &&
+		   match_distance(lsecond(arguments), distance);
 }
 
 bool
@@ -138,7 +154,7 @@ make_call(Oid function, Oid type, List *arguments)
 Expr *
 make_within(const Distance *condition)
 {
-	const Catalog *catalog = catalog_get();
+	const Catalog *catalog = catalog_require();
 	Oid function = condition->raw	   ? catalog->raw_within
 				   : condition->strict ? catalog->closer_than
 									   : catalog->within;
@@ -167,7 +183,7 @@ make_constant_ball(const Catalog *catalog, const Distance *condition)
 Expr *
 make_index_condition(PlannerInfo *root, Distance condition, IndexOptInfo *index)
 {
-	const Catalog *catalog = catalog_get();
+	const Catalog *catalog = catalog_require();
 	List *arguments;
 	Expr *ball;
 	Expr *clause;

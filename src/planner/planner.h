@@ -34,6 +34,7 @@ typedef struct Catalog
 /* catalog.c */
 extern void catalog_watch(void);
 extern const Catalog *catalog_get(void);
+extern const Catalog *catalog_require(void);
 
 /* A distance, or a condition that it lie within a radius, in any spelling. */
 typedef struct Distance
@@ -49,6 +50,7 @@ typedef struct Distance
 
 /* expressions.c */
 extern bool match_distance(Node *node, Distance *distance);
+extern bool match_similarity(Node *node, Distance *distance);
 extern bool match_within(Oid function, List *arguments, Distance *condition);
 extern bool match_ball(Node *ranking, Node *ball, Distance *condition);
 extern bool match_condition(Node *clause, Distance *condition);

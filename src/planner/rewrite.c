@@ -5,6 +5,9 @@
  * claim.  So it is replaced by topk_closer_than(a, b, r) or its kin, whose
  * support function gives the planner an estimate and an index condition.  The
  * call has the same value as the comparison, NULLs and NaN included.
+ *
+ * "a <~> b = r" and "1 - (a <~> b) > s" only imply such a call, so they stay, and
+ * the call is added beside them.
  */
 #include "postgres.h"
 
@@ -17,6 +20,9 @@
 
 #include "compat.h"
 #include "planner/planner.h"
+
+/* More than two subtractions of doubles near 1 can lose. */
+#define ROUNDING_MARGIN 1e-15
 
 typedef enum Comparison
 {
@@ -73,14 +79,27 @@ strip_widening(Node *node)
 	return node;
 }
 
-/* A call of one or two arguments, folded if the first is constant. */
+/* A condition drops a row for NULL as it does for false. */
+static Node *
+strip_is_true(Node *clause)
+{
+	const BooleanTest *test = (BooleanTest *) clause;
+
+	return IsA(clause, BooleanTest) && test->booltesttype == IS_TRUE
+			   ? (Node *) test->arg
+			   : clause;
+}
+
+/* A call of one or two arguments, folded if they are constant. */
 static Node *
 apply(Oid function, Oid type, List *arguments, CoercionForm form)
 {
 	Node *call =
 		(Node *) makeFuncExpr(function, type, arguments, InvalidOid, InvalidOid, form);
 
-	return IsA(linitial(arguments), Const) ? eval_const_expressions(NULL, call) : call;
+	return IsA(linitial(arguments), Const) && IsA(llast(arguments), Const)
+			   ? eval_const_expressions(NULL, call)
+			   : call;
 }
 
 /* Only a bigint can be rounded by this, and only far beyond any distance. */
@@ -103,7 +122,7 @@ as_double(Node *number)
 static Node *
 as_k0_limit(Node *number, bool strict)
 {
-	const Catalog *catalog = catalog_get();
+	const Catalog *catalog = catalog_require();
 	Oid type = getBaseType(exprType(number));
 
 	if (type == INT4OID && !strict)
@@ -111,6 +130,17 @@ as_k0_limit(Node *number, bool strict)
 	return apply(type == NUMERICOID ? catalog->limit_from_numeric
 									: catalog->limit_from_float8,
 				 INT4OID, list_make2(as_double(number), makeBoolConst(strict, false)),
+				 COERCE_EXPLICIT_CALL);
+}
+
+/* A radius that takes in every row with at least this similarity. */
+static Node *
+as_complement(Node *similarity)
+{
+	Const *one = makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8),
+						   Float8GetDatum(1 + ROUNDING_MARGIN), false, FLOAT8PASSBYVAL);
+
+	return apply(F_FLOAT8MI, FLOAT8OID, list_make2(one, as_double(similarity)),
 				 COERCE_EXPLICIT_CALL);
 }
 
@@ -150,9 +180,9 @@ relation_uses(RelOptInfo *rel, Node *distance)
 static Expr *
 implied_call(PlannerInfo *root, RelOptInfo *rel, Node *clause, bool *replaces)
 {
-	OpExpr *test = (OpExpr *) clause;
+	OpExpr *test = (OpExpr *) strip_is_true(clause);
 
-	if (!IsA(clause, OpExpr) || list_length(test->args) != 2)
+	if (!IsA(test, OpExpr) || list_length(test->args) != 2)
 		return NULL;
 
 	for (int side = 0; side < 2; side++)
@@ -160,23 +190,26 @@ implied_call(PlannerInfo *root, RelOptInfo *rel, Node *clause, bool *replaces)
 		Node *distance = strip_widening(list_nth(test->args, side));
 		Node *number = list_nth(test->args, 1 - side);
 		Distance condition;
+		bool is_similarity = match_similarity(distance, &condition);
 		Comparison comparison;
 
-		if (!match_distance(distance, &condition) ||
+		if (!(is_similarity || match_distance(distance, &condition)) ||
 			!identify_comparison(test, &comparison))
 			continue;
-		if (side == 1)
+		if ((side == 1) != is_similarity)
 			comparison = IS_GREATER - comparison;
 		if (comparison > IS_EQUAL ||
 			!bms_overlap(pull_varnos(root, distance), rel->relids))
 			continue;
 
-		*replaces = comparison != IS_EQUAL && !relation_uses(rel, distance);
+		*replaces =
+			comparison != IS_EQUAL && !is_similarity && !relation_uses(rel, distance);
 		if (!*replaces && contain_volatile_functions(clause))
 			return NULL;
 		condition.strict = comparison == IS_LESS;
-		condition.radius =
-			condition.raw ? as_k0_limit(number, condition.strict) : as_double(number);
+		condition.radius = condition.raw   ? as_k0_limit(number, condition.strict)
+						   : is_similarity ? as_complement(number)
+										   : as_double(number);
 		return copyObject(make_within(&condition));
 	}
 	return NULL;
@@ -199,11 +232,8 @@ rewrite_clauses(PlannerInfo *root, RelOptInfo *rel, List *clauses)
 			ListCell *arm;
 
 			foreach(arm, ((BoolExpr *) lfirst(cell))->args)
-			{
-				if (is_andclause(lfirst(arm)) || is_opclause(lfirst(arm)))
-					lfirst(arm) = make_ands_explicit(
-						rewrite_clauses(root, rel, make_ands_implicit(lfirst(arm))));
-			}
+				lfirst(arm) = make_ands_explicit(
+					rewrite_clauses(root, rel, make_ands_implicit(lfirst(arm))));
 			continue;
 		}
 
@@ -243,7 +273,11 @@ rewrite_join_tree(PlannerInfo *root, RelOptInfo *rel, Node *node)
 void
 rewrite_query_conditions(PlannerInfo *root, RelOptInfo *rel)
 {
+	ListCell *policy;
+
 	rewrite_join_tree(root, rel, (Node *) root->parse->jointree);
+	foreach(policy, root->simple_rte_array[rel->relid]->securityQuals)
+		lfirst(policy) = rewrite_clauses(root, rel, lfirst(policy));
 }
 
 static bool
