@@ -1,0 +1,122 @@
+-- What builds and scans use, and what they report to the statistics.
+\set ECHO none
+\i sql/include/plan.sql
+\set ECHO all
+SET enable_sort = off;
+
+-- Each kind of scan counts in the statistics views.
+CREATE VIEW counters AS SELECT idx_scan, idx_tup_fetch FROM pg_stat_user_tables WHERE relid = 'lists'::regclass;
+SELECT count(*) FROM lists WHERE ranking <~> '[1,2,3,4,5,6,7,8,9,10]' <= 0;
+SELECT count(*) FROM (SELECT FROM lists ORDER BY ranking <~> '[1,2,3]' LIMIT 5) _;
+SET enable_bitmapscan = on;
+SET enable_indexscan = off;
+SELECT count(*) FROM lists WHERE ranking <~> '[]' <= 0;
+RESET enable_indexscan;
+SET enable_bitmapscan = off;
+SELECT pg_stat_force_next_flush();
+SELECT idx_scan, idx_tup_fetch >= 55 FROM counters;
+
+-- A partial build leaves the table's row count alone, as does its VACUUM.
+CREATE TABLE big WITH (autovacuum_enabled = off) AS
+SELECT id, ARRAY[0, 2000 + id, 100 + id % 999, 10 + id % 50, 50000 + id % 7, 1 + id % 2]::topk AS ranking
+FROM generate_series(1, 30000) id;
+CREATE VIEW counts AS SELECT relname, reltuples FROM pg_class WHERE relname IN ('big', 'partial') ORDER BY 1;
+CREATE INDEX partial ON big USING ktlsh (ranking) WHERE id <= 100;
+TABLE counts;
+DELETE FROM big WHERE id <= 10;
+VACUUM (INDEX_CLEANUP on) big;
+TABLE counts;
+DROP INDEX partial;
+
+-- A build spills within maintenance_work_mem, and shares the table among workers.
+CREATE VIEW built AS SELECT rows, postings, buckets, ktlsh_check(to_regclass('tested'))::text,
+	try($$SELECT id FROM big WHERE ranking <~> '[0,101,10,1]' < 0.5$$) FROM ktlsh_stats(to_regclass('tested'));
+SET max_parallel_maintenance_workers = 0;
+SET maintenance_work_mem = '1MB';
+SET temp_file_limit = 0;
+\set VERBOSITY sqlstate
+CREATE INDEX tested ON big USING ktlsh (ranking);
+\set VERBOSITY default
+RESET temp_file_limit;
+CREATE INDEX tested ON big USING ktlsh (ranking);
+TABLE built;
+
+SET max_parallel_maintenance_workers = 2;
+ALTER TABLE big SET (parallel_workers = 2);
+SELECT pg_stat_force_next_flush();
+SELECT pg_stat_get_numscans('big'::regclass) AS before \gset
+REINDEX INDEX tested;
+SELECT pg_stat_force_next_flush();
+SELECT pg_stat_get_numscans('big'::regclass) - :before AS participants;
+TABLE built;
+REINDEX INDEX CONCURRENTLY tested;
+TABLE built;
+
+-- Every row holds item 0.  Searches that start with it read a small part of its list.
+CREATE FUNCTION index_pages_read(statement text) RETURNS bigint LANGUAGE plpgsql AS $$
+DECLARE
+	before bigint := pg_stat_get_xact_blocks_fetched('tested'::regclass);
+BEGIN
+	ASSERT scans(statement) <> 'no index';
+	EXECUTE statement;
+	RETURN pg_stat_get_xact_blocks_fetched('tested'::regclass) - before;
+END $$;
+ALTER INDEX tested SET (fillfactor = 20);
+REINDEX INDEX tested;
+\set query '''[0,3000,101,50006,10,1]'''
+SET ktlsh.scheme = inverted;
+SET ktlsh.probes = 1;
+SELECT pages AS whole_list FROM ktlsh_explain('tested', :query, 0.1) \gset
+RESET ktlsh.scheme;
+RESET ktlsh.probes;
+SELECT index_pages_read(format('SELECT id FROM big ' || clause, :query)) < :whole_list / 4, clause
+FROM unnest(ARRAY['WHERE ranking <~> %L < 0.1', 'ORDER BY ranking <~> %L LIMIT 1',
+	'WHERE ranking <~> %1$L < 0.1 ORDER BY ranking <~> %1$L']) clause;
+
+-- VACUUM empties buckets of many pages, and then the whole index.
+DELETE FROM big WHERE id % 2 = 0 OR id > 2000;
+VACUUM (INDEX_CLEANUP on) big;
+\set searches 'id FROM big WHERE ranking <~> ''[1]'' < 1\nid FROM big WHERE ranking <~> ''[50001,1]'' < 0.7\nid FROM big ORDER BY ranking <~> ''[1]'', id LIMIT 5'
+SELECT try_each('SELECT %s', :'searches');
+DELETE FROM big;
+VACUUM (INDEX_CLEANUP on) big;
+SELECT try_each('SELECT %s', :'searches');
+INSERT INTO big VALUES (1, '[50001,1]');
+SELECT try_each('SELECT %s', :'searches');
+
+-- The largest legal value, through a build and an insert
+CREATE TABLE largest AS
+SELECT 1 AS id, ARRAY(SELECT rpad(i || ':', 4096, 'x') FROM generate_series(1, 10000) i)::topk AS ranking;
+CREATE INDEX ON largest USING ktlsh (ranking) WITH (pairs = 'all');
+INSERT INTO largest SELECT 2, ranking FROM largest UNION ALL SELECT 3, '[1]';
+SELECT try_each('SELECT id FROM largest %s', $$
+	WHERE ranking <~> (SELECT ranking FROM largest WHERE id = 1) < 0.001
+	ORDER BY ranking <~> ARRAY[rpad('9999:', 4096, 'x')]::topk, id
+$$, in_order => true);
+
+-- 100,000 rescans, in the memory of the first thousand.  A leak of 8 bytes each would show.
+CREATE FUNCTION memory_used() RETURNS numeric VOLATILE LANGUAGE plpgsql AS $$
+BEGIN
+	RETURN (SELECT sum(used_bytes) FROM pg_backend_memory_contexts);
+END $$;
+CREATE FUNCTION rescan(clause text, OUT scans text, OUT rows bigint, OUT flat bool) LANGUAGE plpgsql AS $$
+DECLARE
+	statement text := format($sql$
+		SELECT sum(found), max(used) - min(used) < 300000 FROM (
+			SELECT (SELECT count(*) FROM (SELECT FROM few %s) _) AS found,
+				CASE WHEN i IN (1000, 100000) THEN memory_used() END AS used
+			FROM (SELECT i, ARRAY[i %% 20, 100, 101]::topk AS query FROM generate_series(1, 100000) i) _) _$sql$, clause);
+BEGIN
+	scans := scans(statement);
+	EXECUTE statement INTO rows, flat;
+END $$;
+CREATE TABLE few AS SELECT ARRAY[i, 100, 101]::topk AS ranking FROM generate_series(1, 10) i;
+CREATE INDEX ON few USING ktlsh (ranking);
+SELECT memory_used() > 0;
+SELECT * FROM rescan('WHERE ranking <~> query < 0.1');
+SELECT * FROM rescan('ORDER BY ranking <~> query LIMIT 1');
+SET enable_bitmapscan = on;
+SET enable_indexscan = off;
+SELECT * FROM rescan('WHERE ranking <~> query < 0.1');
+
+DROP SCHEMA scratch CASCADE;
