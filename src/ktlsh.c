@@ -4,6 +4,7 @@
 #include "postgres.h"
 
 #include "commands/vacuum.h"
+#include "common/pg_prng.h"
 
 #include "compat.h"
 #include "index/index.h"
@@ -16,6 +17,7 @@ extern PGDLLEXPORT void _PG_init(void);
 void
 _PG_init(void)
 {
+	k0_table_seed = pg_prng_uint64(&pg_global_prng_state);
 	define_options_and_settings();
 	catalog_watch();
 	install_planner_hooks();

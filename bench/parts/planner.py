@@ -25,7 +25,9 @@ class Outcome:
 
 
 def timed(server: Server, method: Method, query: str) -> float:
+    """The second run, or a query that follows a sequential scan finds cold caches."""
     server.use(method.settings)
+    server.run(query)
     return server.seconds(query)
 
 

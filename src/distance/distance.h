@@ -44,7 +44,11 @@ typedef struct K0Query
 	TopkItem *items;
 	uint16 *slots; /* position + 1, or 0 */
 	uint32 slot_mask;
+	int slot_shift;
 } K0Query;
+
+/* Set once, before any query is prepared.  It changes no result. */
+extern uint64 k0_table_seed;
 
 extern void k0_prepare(K0Query *query, Topk ranking);
 

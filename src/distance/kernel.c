@@ -28,6 +28,7 @@
 #define MAX_WORDS ((TOPK_MAX_ITEMS + K0_WORD_ITEMS - 1) / K0_WORD_ITEMS)
 
 bool k0_accelerated = false;
+uint64 k0_table_seed = UINT64CONST(0x9E3779B97F4A7C15);
 
 void
 k0_allow_acceleration(bool allow)
@@ -46,6 +47,13 @@ k0_prepare(K0Query *query, Topk ranking)
 	query->is_narrow = ranking.layout == TOPK_INT32 && ranking.length <= K0_WORD_ITEMS;
 	if (query->is_narrow)
 		memcpy(query->narrow, ranking.next, ranking.length * sizeof(int32));
+}
+
+/* The item's hash is public, so items could be chosen to collide in it alone. */
+static inline uint32
+first_slot(const K0Query *query, TopkItem item)
+{
+	return (uint32) (topk_item_hash(item) * (k0_table_seed | 1) >> query->slot_shift);
 }
 
 static void
@@ -67,12 +75,13 @@ build_table(K0Query *query)
 		query->capacity = capacity;
 	}
 	query->slot_mask = slot_count - 1;
+	query->slot_shift = 64 - __builtin_ctz(slot_count);
 	memset(query->slots, 0, slot_count * sizeof(uint16));
 
 	for (int position = 0; position < ranking.length; position++)
 	{
 		TopkItem item = topk_next(&ranking);
-		uint32 slot = topk_item_hash(item) & query->slot_mask;
+		uint32 slot = first_slot(query, item);
 
 		while (query->slots[slot] != 0)
 			slot = (slot + 1) & query->slot_mask;
@@ -85,7 +94,7 @@ build_table(K0Query *query)
 static pg_attribute_always_inline int
 find_position(const K0Query *query, TopkItem item)
 {
-	uint32 slot = topk_item_hash(item) & query->slot_mask;
+	uint32 slot = first_slot(query, item);
 
 	for (; query->slots[slot] != 0; slot = (slot + 1) & query->slot_mask)
 	{
@@ -169,12 +178,14 @@ hashed_distance(K0Query *query, Topk row, int limit)
 
 #ifdef K0_ACCELERATED
 
-/* Compare each row item with eight query items at once. */
+/*
+ * Compare each row item with eight query items at once.  A match in the padding
+ * comes after every query position, so it counts as no match.
+ */
 static K0_ACCELERATED pg_attribute_always_inline int
 vector_distance(const K0Query *query, Topk row, int limit, int vectors)
 {
-	uint64 positions = k0_all_positions(query->ranking.length);
-	uint64 unlisted = positions;
+	uint64 unlisted = k0_all_positions(query->ranking.length);
 	int distance = 0;
 
 	for (int i = 0; i < row.length && distance <= limit; i++)
@@ -193,7 +204,7 @@ vector_distance(const K0Query *query, Topk row, int limit, int vectors)
 
 			found |= (uint64) _mm256_movemask_ps(equal) << (8 * v);
 		}
-		distance += k0_step(&unlisted, found & positions);
+		distance += k0_step(&unlisted, found);
 	}
 	return distance;
 }
