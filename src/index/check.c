@@ -2,25 +2,32 @@
  * ktlsh_check: the tree is sound, and each live row has its postings and no others.
  *
  * The snapshot is taken first.  A row that it sees was fully indexed by then, and
- * cannot be vacuumed until we finish, so writers need not be stopped.
+ * cannot be vacuumed until we finish, so writers need not be stopped.  Under
+ * old_snapshot_threshold it can be, and the error is then "snapshot too old".
  */
 #include "postgres.h"
 
 #include "catalog/index.h"
+#include "miscadmin.h"
 #include "utils/memutils.h"
 
 #include "index/inspect.h"
 #include "index/tid_set.h"
 
+/* Postings are counted by group of rows, so that a surplus is soon traced. */
+#define ROW_GROUPS 1021
+
 typedef struct Check
 {
+	Inspection inspection;
 	Tree tree;
 	TreeMeta meta;
 	PairKind kind;
 	MemoryContext scratch;
 	TidSet *live_rows;
-	int64 expected; /* postings of live rows, by the table */
-	int64 found;	/* and by the index */
+	BlockNumber heap_blocks; /* as last seen; our lock keeps it from shrinking */
+	RowReader *rows;
+	int64 surplus[ROW_GROUPS]; /* postings in the index, less those due */
 } Check;
 
 static void
@@ -39,58 +46,150 @@ check_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is
 	{
 		BlockNumber block;
 
+		CHECK_FOR_INTERRUPTS();
 		if (!tree_contains(&check->tree, &postings.postings[i], &block))
 			tree_report_damage(&check->tree, block,
 							   psprintf("A posting of row (%u,%u) is missing or wrong.",
 										ItemPointerGetBlockNumber(row), row->ip_posid));
 	}
 	tid_set_add(check->live_rows, tid_from_pointer(row));
-	check->expected += postings.count;
+	check->surplus[tid_from_pointer(row) % ROW_GROUPS] -= postings.count;
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(check->scratch);
 }
 
+static void __attribute__((noreturn))
+report_posting(Check *check, const Posting *posting, const char *fault)
+{
+	BlockNumber block;
+
+	tree_contains(&check->tree, posting, &block);
+	tree_report_damage(&check->tree, block,
+					   psprintf("A posting of row (%u,%u) %s.",
+								(BlockNumber) (posting->key.tid >> 16),
+								(OffsetNumber) posting->key.tid, fault));
+}
+
+/* Only in a heap is a TID known to be a place in the file. */
+static bool
+table_has_place(Check *check, Tid tid)
+{
+	Relation heap = check->inspection.heap;
+
+	if (heap->rd_tableam != GetHeapamTableAmRoutine())
+		return true;
+	if (tid >> 16 >= check->heap_blocks)
+		check->heap_blocks = RelationGetNumberOfBlocks(heap);
+	return tid >> 16 < check->heap_blocks;
+}
+
+/* What a scan would trip over, even if the row is dead. */
 static void
-count_posting(const Posting *posting, void *state)
+check_posting(const Posting *posting, void *state)
 {
 	Check *check = state;
+	Tid tid = posting->key.tid;
 
-	check->found += tid_set_has(check->live_rows, posting->key.tid);
+	if (!table_has_place(check, tid))
+		report_posting(check, posting, "points outside the table");
+	if ((posting->length == 0) != (bucket_list(posting->key.bucket) == LENGTH_LIST))
+		report_posting(check, posting, "has an impossible length");
+	check->surplus[tid % ROW_GROUPS] += tid_set_has(check->live_rows, tid);
+}
+
+static bool
+ranking_has_bucket(PairKind kind, Topk ranking, uint64 bucket)
+{
+	int count = row_bucket_count(kind, ranking.length);
+	uint64 *hashes = palloc(ranking.length * sizeof(uint64));
+	Bucket *buckets = palloc(count * sizeof(Bucket));
+	bool found = false;
+
+	ranking_hashes(ranking, hashes);
+	row_buckets(kind, hashes, ranking.length, buckets);
+	for (int i = 0; i < count; i++)
+		found |= bucket_make(buckets[i].list, buckets[i].subkey) == bucket;
+	pfree(hashes);
+	pfree(buckets);
+	return found;
+}
+
+static void
+trace_surplus(const Posting *posting, void *state)
+{
+	Check *check = state;
+	Tid tid = posting->key.tid;
+	Topk ranking;
+
+	if (check->surplus[tid % ROW_GROUPS] == 0 || !tid_set_has(check->live_rows, tid))
+		return;
+	CHECK_FOR_INTERRUPTS();
+	if (row_reader_fetch(check->rows, tid, &ranking)
+			? !ranking_has_bucket(check->kind, ranking, posting->key.bucket)
+			: posting->key.bucket != bucket_make(LENGTH_LIST, NULL_SUBKEY))
+		report_posting(check, posting, "is in a bucket that the row does not have");
+}
+
+/* Every posting due was found, so a count that is off means one too many. */
+static void
+check_counts(Check *check)
+{
+	const Inspection *inspection = &check->inspection;
+	bool balanced = true;
+
+	for (int group = 0; group < ROW_GROUPS; group++)
+		balanced &= check->surplus[group] == 0;
+	if (balanced)
+		return;
+
+	check->rows =
+		row_reader_begin(inspection->heap, inspection->index, inspection->snapshot);
+	tree_verify(&check->tree, trace_surplus, check);
+	ereport(
+		ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
+		errmsg("index \"%s\" is damaged", RelationGetRelationName(inspection->index)),
+		errdetail("The live rows have the wrong number of postings."),
+		errhint("REINDEX the index."));
+}
+
+static void
+check_rows(Check *check)
+{
+	const Inspection *inspection = &check->inspection;
+	IndexInfo *info = BuildIndexInfo(inspection->index);
+	TableScanDesc scan = table_beginscan_strat(inspection->heap, inspection->snapshot,
+											   0, NULL, true, true);
+
+	/* Scan as a concurrent build does: by the snapshot, giving each row's root TID. */
+	info->ii_Concurrent = true;
+	table_index_build_scan(inspection->heap, inspection->index, info, true, false,
+						   check_row, check, scan);
 }
 
 PG_FUNCTION_INFO_V1(ktlsh_check);
 Datum
 ktlsh_check(PG_FUNCTION_ARGS)
 {
-	Inspection inspection = inspection_begin(PG_GETARG_OID(0));
-	IndexInfo *info = BuildIndexInfo(inspection.index);
 	MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "ktlsh check",
 												  ALLOCSET_DEFAULT_SIZES);
-	Check check = {.tree = {inspection.index}};
+	Check *check = MemoryContextAllocZero(context, sizeof(Check));
 
-	check.kind = read_metapage(&check.tree, &check.meta);
-	check.scratch =
+	check->inspection = inspection_begin(PG_GETARG_OID(0));
+	check->tree = (Tree){check->inspection.index, NULL, check->inspection.snapshot};
+	check->kind = read_metapage(&check->tree, &check->meta);
+	check->scratch =
 		AllocSetContextCreate(context, "ktlsh check row", ALLOCSET_DEFAULT_SIZES);
-	check.live_rows = tid_set_create(context);
+	check->live_rows = tid_set_create(context);
 
-	/* Scan as a concurrent build does: by the snapshot, giving each row's root TID. */
-	info->ii_Concurrent = true;
-	table_index_build_scan(inspection.heap, inspection.index, info, true, false,
-						   check_row, &check,
-						   table_beginscan_strat(inspection.heap, inspection.snapshot,
-												 0, NULL, true, true));
+	/* The rows are looked up in any order, but the walk reads each leaf in turn. */
+	check_rows(check);
+	check->tree.strategy = GetAccessStrategy(BAS_BULKREAD);
+	tree_verify(&check->tree, check_posting, check);
+	check_counts(check);
 
-	tree_verify(&check.tree, count_posting, &check);
-	if (check.found != check.expected)
-		ereport(ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
-				errmsg("index \"%s\" is damaged",
-					   RelationGetRelationName(inspection.index)),
-				errdetail("The live rows should have %lld postings, but have %lld.",
-						  (long long) check.expected, (long long) check.found),
-				errhint("REINDEX the index."));
-
+	FreeAccessStrategy(check->tree.strategy);
+	inspection_end(&check->inspection);
 	MemoryContextDelete(context);
-	inspection_end(&inspection);
 	PG_RETURN_VOID();
 }

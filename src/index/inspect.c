@@ -5,6 +5,7 @@
 
 #include "access/genam.h"
 #include "access/htup_details.h"
+#include "access/relation.h"
 #include "access/table.h"
 #include "access/transam.h"
 #include "access/xact.h"
@@ -31,6 +32,23 @@ check_access(Oid heap)
 				errmsg("permission denied to inspect an index of table \"%s\"",
 					   get_rel_name(heap)),
 				errdetail("Row-level security limits the rows that you may see."));
+}
+
+/*
+ * Expressions run as the table's owner but under the caller's settings, and with
+ * search_path a mere reader could have a function of their own run that way.
+ */
+static void
+check_may_run_expressions(Relation heap, Relation index)
+{
+	if ((!heap_attisnull(index->rd_indextuple, Anum_pg_index_indexprs, NULL) ||
+		 !heap_attisnull(index->rd_indextuple, Anum_pg_index_indpred, NULL)) &&
+		!has_privs_of_role(GetUserId(), heap->rd_rel->relowner))
+		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				errmsg("permission denied to inspect index \"%s\"",
+					   RelationGetRelationName(index)),
+				errdetail("Only the table's owner may inspect an index that has an "
+						  "expression or a predicate."));
 }
 
 static void
@@ -89,14 +107,17 @@ inspection_begin(Oid index)
 	if (!OidIsValid(heap))
 		report_not_index(index);
 	check_access(heap);
-	inspection.heap = table_open(heap, AccessShareLock);
-	inspection.index = index_open(index, AccessShareLock);
+	inspection.heap = try_table_open(heap, AccessShareLock);
+	inspection.index = try_relation_open(index, AccessShareLock);
 
 	/* Either may have changed while we waited. */
-	if (inspection.index->rd_index->indrelid != heap)
+	if (inspection.heap == NULL || inspection.index == NULL ||
+		inspection.index->rd_index == NULL ||
+		inspection.index->rd_index->indrelid != heap)
 		report_not_index(index);
 	check_access(heap);
 	check_usable(inspection.index);
+	check_may_run_expressions(inspection.heap, inspection.index);
 	inspection.snapshot = RegisterSnapshot(GetTransactionSnapshot());
 
 	GetUserIdAndSecContext(&inspection.caller, &inspection.security_context);

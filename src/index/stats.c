@@ -11,14 +11,10 @@
 
 #define LARGEST_BUCKETS 10
 
-/* Buckets hold only hashes, so their items are read from one of these rows. */
-#define WITNESSES 8
-
 typedef struct BucketSize
 {
 	uint64 bucket;
 	int64 postings;
-	Tid witnesses[WITNESSES];
 } BucketSize;
 
 typedef struct Census
@@ -30,6 +26,12 @@ typedef struct Census
 	BucketSize current;
 	BucketSize largest[LARGEST_BUCKETS]; /* descending; unused ones have no postings */
 } Census;
+
+typedef struct LeafRows
+{
+	int count;
+	Tid tids[LEAF_MAX_POSTINGS];
+} LeafRows;
 
 static void
 close_bucket(Census *census)
@@ -62,8 +64,7 @@ count_posting(const Posting *posting, void *state)
 	if (posting->key.bucket != census->current.bucket)
 		close_bucket(census);
 	census->current.bucket = posting->key.bucket;
-	census->current.witnesses[census->current.postings++ % WITNESSES] =
-		posting->key.tid;
+	census->current.postings++;
 	census->postings++;
 }
 
@@ -101,11 +102,44 @@ append_pair(StringInfo json, Topk ranking, uint64 bucket)
 	}
 }
 
+/* A RunVisitor. */
+static void
+gather_rows(const PostingRun *run, void *state)
+{
+	LeafRows *leaf = state;
+
+	for (int i = run->first; i < run->last; i++)
+		leaf->tids[leaf->count++] = run_tid(run, i);
+}
+
+/* A bucket holds only hashes, so its items are read from its first live row. */
+static void
+name_bucket(StringInfo json, Tree *tree, RowReader *rows, uint64 bucket)
+{
+	SubkeyRange range = {bucket_subkey(bucket), bucket_subkey(bucket)};
+	LeafRows *leaf = palloc0(sizeof(LeafRows));
+	ListCursor cursor;
+	Topk ranking;
+	bool found = false;
+
+	cursor_open(tree, &cursor, bucket_list(bucket), &range, 1);
+	while (!found && cursor_read_leaf(tree, &cursor, gather_rows, leaf))
+	{
+		for (int i = 0; !found && i < leaf->count; i++)
+			found = row_reader_fetch(rows, leaf->tids[i], &ranking);
+		leaf->count = 0;
+	}
+	if (found)
+		append_pair(json, ranking, bucket);
+	pfree(leaf);
+}
+
 static Datum
 describe_largest(const Census *census, const Inspection *inspection)
 {
 	RowReader *rows =
 		row_reader_begin(inspection->heap, inspection->index, inspection->snapshot);
+	Tree tree = {inspection->index};
 	StringInfoData json;
 
 	initStringInfo(&json);
@@ -116,16 +150,7 @@ describe_largest(const Census *census, const Inspection *inspection)
 
 		appendStringInfo(&json, "%s{\"postings\":" INT64_FORMAT ",\"items\":[",
 						 i > 0 ? "," : "", size->postings);
-		for (int w = 0; w < Min(size->postings, WITNESSES); w++)
-		{
-			Topk ranking;
-
-			if (row_reader_fetch(rows, size->witnesses[w], &ranking))
-			{
-				append_pair(&json, ranking, size->bucket);
-				break;
-			}
-		}
+		name_bucket(&json, &tree, rows, size->bucket);
 		appendStringInfoString(&json, "]}");
 	}
 	appendStringInfoChar(&json, ']');
