@@ -1,0 +1,45 @@
+# Rows that are written while a concurrent build is under way end up in the index once,
+# under their last ranking. A gate in the index's predicate holds the build in its scan.
+
+setup
+{
+	CREATE TABLE lists (id integer, ranking topk, note text) WITH (autovacuum_enabled = off);
+	INSERT INTO lists SELECT id, '[1,2,3]' FROM generate_series(1, 5) id;
+	CREATE FUNCTION gate(id integer) RETURNS boolean IMMUTABLE LANGUAGE plpgsql AS $$
+	BEGIN
+		PERFORM pg_advisory_xact_lock_shared(1) WHERE id = 5;
+		RETURN true;
+	END $$;
+}
+teardown { DROP TABLE lists; DROP FUNCTION gate; }
+
+session builder
+step create { CREATE INDEX lists_index ON lists USING ktlsh (ranking) WHERE gate(id); }
+step create_concurrently { CREATE INDEX CONCURRENTLY lists_index ON lists USING ktlsh (ranking) WHERE gate(id); }
+step reindex_concurrently { REINDEX INDEX CONCURRENTLY lists_index; }
+step verify
+{
+	BEGIN;
+	SET LOCAL enable_seqscan = off;
+	SET LOCAL enable_sort = off;
+	SELECT id, note FROM lists WHERE gate(id) AND ranking <~> '[1,2,3]' < 0.1;
+	SELECT id, ranking FROM lists WHERE gate(id) ORDER BY ranking <~> '[7,8]' LIMIT 2;
+	SELECT ktlsh_check('lists_index'), pg_stat_get_xact_numscans('lists_index'::regclass) AS scans;
+	COMMIT;
+}
+
+session writer
+step close_gate { DO $$ BEGIN PERFORM pg_advisory_lock(1); END $$; }
+step write
+{
+	UPDATE lists SET ranking = '[7,8]' WHERE id = 1;
+	UPDATE lists SET note = 'updated' WHERE id = 2;
+	DELETE FROM lists WHERE id = 3;
+	INSERT INTO lists VALUES (6, '[1,2,3]', 'new');
+}
+step begin { BEGIN; INSERT INTO lists VALUES (7, '[8,7]'); }
+step open_gate { DO $$ BEGIN PERFORM pg_advisory_unlock(1); END $$; }
+step commit { COMMIT; }
+
+permutation close_gate create_concurrently write begin open_gate commit verify
+permutation create close_gate reindex_concurrently write begin open_gate commit verify
