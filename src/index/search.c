@@ -9,8 +9,9 @@
 #include "index/search.h"
 
 /* Rough costs, in visits to a leaf, for choosing between lists and pair buckets. */
-#define COST_LIST 2.0 /* a descent and one leaf */
-#define COST_LEAF 2.0 /* filtering all of a leaf */
+#define COST_LIST 2.0		  /* a descent and one leaf */
+#define COST_LEAF 2.0		  /* filtering all of a leaf */
+#define COST_LEAF_FETCH 100.0 /* fetching all of its rows from the heap */
 #define COST_POSTING 0.003
 #define COST_CANDIDATE 0.03
 
@@ -186,6 +187,36 @@ search_read_pairs(Search *search, double budget)
 }
 
 /*
+ * Would the filter let through rows that have just one item of the query?  The
+ * sketch of a long row shows only its start, and a long query has many of the 256
+ * bytes by chance.  This errs towards weak, as it takes those to count nothing.
+ */
+static bool
+filter_is_weak(const Search *search)
+{
+	int m = search->longest;
+	int lacked = search->table.lacked;
+	double by_chance = (double) search->n / (search->n + 256);
+	double usual_bound = SKETCH_MAX_BYTES * (search->n - lacked) * (1 - by_chance);
+
+	return m > SKETCH_MAX_BYTES &&
+		   usual_bound + bound_lacks_prefix(m, lacked) <= search->reach.limits[m];
+}
+
+/* A floor on a pair plan's lists; the plan itself takes time quadratic in n. */
+static int
+fewest_pair_lists(const Search *search)
+{
+	int m = search->longest;
+	int lacked = search->table.lacked;
+
+	if (search->reach.kind != PAIRS_ADJACENT || m < 2)
+		return 0;
+	return Min(search->n - lacked,
+			   search->reach.limits[m] - bound_lacks_prefix(m, lacked));
+}
+
+/*
  * Finish the search with pair buckets, if they promise to cost less than the open
  * list and those after it.  Returns false if the lists are still to be read.
  *
@@ -201,13 +232,14 @@ search_try_pairs(Search *search, const ListCursor *cursor, int lists_left)
 {
 	int lacked = search->table.lacked;
 	double others = Max(cursor->span / 2.0, 1);
-	double list_cost = COST_LEAF * (cursor->span - 1) +
+	double leaf_cost = COST_LEAF + COST_LEAF_FETCH * filter_is_weak(search);
+	double list_cost = leaf_cost * (cursor->span - 1) +
 					   (lists_left - 1) * (COST_LIST + COST_LEAF * (others - 1));
 	double budget = 4 * list_cost;
 	PairPlan *plan;
 
-	if (cursor->span < 3 || budget < 4 * search->failed_budget ||
-		!pairs_suffice(&search->reach, lacked))
+	if (cursor->span < 3 || (COST_LIST + 1) * fewest_pair_lists(search) >= list_cost ||
+		budget < 4 * search->failed_budget || !pairs_suffice(&search->reach, lacked))
 		return false;
 	plan = search_pair_plan(search);
 	plan_pairs(&search->reach, lacked, SCHEME_ORDERED_PAIRS, PG_INT32_MAX, plan);

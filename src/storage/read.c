@@ -92,12 +92,14 @@ visit_packed(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void 
 	{
 		SubkeyRange range = cursor->ranges[r];
 
-		if (range.last < PG_UINT16_MAX && leaf->subkeys[from] > range.last)
+		if (leaf->subkeys[from] > range.last)
 			continue;
-		run.first = leaf_first_subkey(leaf, from, list_end, range.first);
-		run.last = leaf_first_subkey(leaf, run.first, list_end, range.last + 1);
-		if (run.first < run.last)
-			visit(&run, state);
+		from = leaf_first_subkey(leaf, from, list_end, range.first);
+		if (from == list_end || leaf->subkeys[from] > range.last)
+			continue;
+		run.first = from;
+		run.last = leaf_first_subkey(leaf, from, list_end, range.last + 1);
+		visit(&run, state);
 		from = run.last;
 	}
 }
