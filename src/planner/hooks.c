@@ -7,7 +7,6 @@
  */
 #include "postgres.h"
 
-#include "access/amapi.h"
 #include "nodes/supportnodes.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -30,7 +29,7 @@ our_indexes(RelOptInfo *rel)
 	{
 		IndexOptInfo *index = lfirst(cell);
 
-		if ((amcostestimate_function) index->amcostestimate == ktlsh_cost_estimate)
+		if (index->amcostestimate == ktlsh_cost_estimate)
 			indexes = lappend(indexes, index);
 	}
 	return indexes;
