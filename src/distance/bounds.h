@@ -35,20 +35,36 @@ bound_first_two(int m, int x, int y)
 	return x * m + (y - x - 1) * (m - 1);
 }
 
-/* No two neighbours in the row are both in the query. */
+/*
+ * None of the query's first s items is followed, in the row, by another query
+ * item.  Each is absent, or is followed by a stranger, or, if "one_last", one of
+ * them ends the row.
+ *
+ * Say j are followed by strangers.  The t-th of those strangers, from 0, adds at
+ * least n - s + t: each of the query's other items is either unlisted at the
+ * stranger, or listed ahead of the better item just before it, as are the t
+ * earlier strangers.  Each of the other s - j items comes after all the row's
+ * items that are not among the s.  The sum is convex in j.
+ */
 static inline int
-bound_no_adjacent_pair(int m, int n)
+bound_unpaired_prefix(int m, int n, int s, bool one_last)
 {
-	int strangers = Min(m / 2, n);
+	int others = m - one_last;
+	int j = (2 * s + others - n + 1) / 3;
 
-	return strangers * n - strangers * (strangers + 1) / 2;
+	j = Max(Min(j, Min(s - one_last, others / 2)), 0);
+	return j * (n - s) + j * (j - 1) / 2 + (s - j) * (others - j);
 }
 
-/* The row's first neighbours that the query holds are at x, then y, in the query. */
+/*
+ * In the row, the query's u-th item is directly followed by its v-th.  Each item
+ * between them in the query is then out of order with one of the two.  This adds
+ * to the bound above for s = u.
+ */
 static inline int
-bound_first_adjacent_pair(int x, int y)
+bound_adjacent_gap(int u, int v)
 {
-	return x + y - (x < y);
+	return Max(v - u - 1, 0);
 }
 
 /*

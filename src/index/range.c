@@ -63,5 +63,5 @@ range_search(Search *search, Ball ball, CandidateSink sink, void *state)
 		read_cheapest(search);
 	else
 		read_scheme(search, scheme_in_force(),
-					setting_probes > 0 ? setting_probes : PG_INT32_MAX);
+					setting_probes > 0 ? setting_probes : NO_PROBE_CAP);
 }

@@ -9,8 +9,8 @@
 #include "index/search.h"
 
 /* Rough costs, in visits to a leaf, for choosing between lists and pair buckets. */
-#define COST_LIST 2.0		  /* a descent and one leaf */
-#define COST_LEAF 2.0		  /* filtering all of a leaf */
+#define COST_DESCENT 1.0
+#define COST_LEAF 2.0		  /* visiting a leaf and filtering all of it */
 #define COST_LEAF_FETCH 100.0 /* fetching all of its rows from the heap */
 #define COST_POSTING 0.003
 #define COST_CANDIDATE 0.03
@@ -160,7 +160,7 @@ search_read_pairs(Search *search, double budget)
 	order[n].subkey = END_SUBKEY;
 	order[n].item = PAIR_PLAN_END;
 
-	for (int u = 0; u < n; u++)
+	for (int u = 0; u < plan->lists; u++)
 	{
 		SubkeyRange ranges[PAIR_PLAN_ITEMS + 1];
 		int count = 0;
@@ -203,25 +203,12 @@ filter_is_weak(const Search *search)
 		   usual_bound + bound_lacks_prefix(m, lacked) <= search->reach.limits[m];
 }
 
-/* A floor on a pair plan's lists; the plan itself takes time quadratic in n. */
-static int
-fewest_pair_lists(const Search *search)
-{
-	int m = search->longest;
-	int lacked = search->table.lacked;
-
-	if (search->reach.kind != PAIRS_ADJACENT || m < 2)
-		return 0;
-	return Min(search->n - lacked,
-			   search->reach.limits[m] - bound_lacks_prefix(m, lacked));
-}
-
 /*
  * Finish the search with pair buckets, if they promise to cost less than the open
  * list and those after it.  Returns false if the lists are still to be read.
  *
- * A list costs one descent and a pass over all its leaves.  Pairs cost a descent
- * for nearly every item, but then about a leaf a bucket, so they win once the
+ * A list costs one descent and a pass over all its leaves.  Pairs take as many
+ * descents or a few more, but then about a leaf a bucket, so they win once the
  * item is popular.  Its neighbours in the query are taken to be half as popular.
  *
  * Where rows are much alike, the buckets are large, and a row is in many of them.
@@ -231,19 +218,24 @@ bool
 search_try_pairs(Search *search, const ListCursor *cursor, int lists_left)
 {
 	int lacked = search->table.lacked;
-	double others = Max(cursor->span / 2.0, 1);
+	double span = cursor->span;
+	double others = Max(span / 2, 1);
 	double leaf_cost = COST_LEAF + COST_LEAF_FETCH * filter_is_weak(search);
-	double list_cost = leaf_cost * (cursor->span - 1) +
-					   (lists_left - 1) * (COST_LIST + COST_LEAF * (others - 1));
+	double list_cost =
+		leaf_cost * span + (lists_left - 1) * (COST_DESCENT + COST_LEAF * others);
 	double budget = 4 * list_cost;
+	double buckets;
 	PairPlan *plan;
 
-	if (cursor->span < 3 || (COST_LIST + 1) * fewest_pair_lists(search) >= list_cost ||
-		budget < 4 * search->failed_budget || !pairs_suffice(&search->reach, lacked))
+	/* A short list is not worth the planning, and yields no row twice. */
+	if (leaf_cost * (span - 1) < 3 * COST_LEAF || budget < 4 * search->failed_budget ||
+		!pairs_suffice(&search->reach, lacked))
 		return false;
 	plan = search_pair_plan(search);
-	plan_pairs(&search->reach, lacked, SCHEME_ORDERED_PAIRS, PG_INT32_MAX, plan);
-	if (COST_LIST * plan->lists + Min(plan->probes, plan->lists * others) >= list_cost)
+	plan_pairs(&search->reach, lacked, SCHEME_ORDERED_PAIRS, NO_PROBE_CAP, plan);
+	buckets = (double) plan->probes / Max(plan->lists, 1);
+	if (Min(buckets, span) + plan->lists * (COST_DESCENT + Min(buckets, others)) >=
+		list_cost)
 		return false;
 	if (search_read_pairs(search, budget))
 		return true;

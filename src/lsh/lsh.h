@@ -83,11 +83,13 @@ typedef struct PairPlan
 	int lacked;
 	int item_count;
 	int probes; /* the paper's l: an unordered pair counts once */
-	int lists;	/* how many items have a wanted bucket */
+	int lists;	/* only this many of the first items have a wanted bucket */
 
 	/* [u][v], both counted from "lacked"; v may be PAIR_PLAN_END. */
 	bool wanted[PAIR_PLAN_ITEMS][PAIR_PLAN_ITEMS + 1];
 } PairPlan;
+
+#define NO_PROBE_CAP PG_INT32_MAX
 
 /* probe.c */
 extern void reach_set(Reach *reach, int n, Radius radius);

@@ -10,7 +10,7 @@
  *
  * Each item that a row lacks from the top of the query uses up m of the radius.
  * So the longer part 2 is, the less part 3 has to cover: at k = 10 and a radius
- * of 30, four lists need no pairs, and no list needs all 90 adjacent buckets.
+ * of 30, four lists need no pairs, and no list needs the pair buckets of six items.
  */
 #include "postgres.h"
 
@@ -84,9 +84,7 @@ least_unpaired(PairKind kind, int m, int n)
 {
 	if (kind == PAIRS_ALL)
 		return bound_first_two(Min(m, ALL_PAIRS_ITEMS), 0, n);
-
-	/* A lone item is found in its end bucket. */
-	return m == 1 ? n : bound_no_adjacent_pair(m, n);
+	return bound_unpaired_prefix(m, n, n, false);
 }
 
 /* Do pair buckets find every match that lacks the query's first items? */
@@ -131,31 +129,70 @@ pairs_horizon(const Reach *reach, int lacked, bool raw)
 	return horizon;
 }
 
-/* The most slack of any row, by how many of its items the buckets pair up. */
+/* What decides the buckets of a plan, taken over all row lengths. */
 typedef struct PairSlack
 {
 	PairKind kind;
-	int longest;
+	int ends; /* this many of the first items need their end bucket */
+
+	/* Adjacent pairs: the most slack of a row that no list before the u-th yields. */
+	int by_item[PAIR_PLAN_ITEMS];
+
+	/* All pairs: the most slack of a row, by how many of its items are paired up. */
 	int by_length[ALL_PAIRS_ITEMS + 1];
 } PairSlack;
+
+/* The least K0 of a row that the buckets of the query's first s items do not yield. */
+static inline int
+least_past_prefix(int m, int n, int s, bool with_ends)
+{
+	int bound = bound_unpaired_prefix(m, n, s, false);
+
+	return with_ends || s == 0 ? bound
+							   : Min(bound, bound_unpaired_prefix(m, n, s, true));
+}
+
+/* An end bucket is far larger than a pair's, so it is a last resort. */
+static void
+add_adjacent_slack(PairSlack *slacks, int m, int n, int room)
+{
+	bool with_ends = least_past_prefix(m, n, n, false) <= room;
+
+	for (int u = 0; u < n; u++)
+	{
+		int left = room - least_past_prefix(m, n, u, with_ends);
+
+		if (left < 0)
+			break;
+		if (m > 1)
+			slacks->by_item[u] = Max(slacks->by_item[u], left);
+		if (with_ends)
+			slacks->ends = Max(slacks->ends, u + 1);
+	}
+}
 
 static void
 gather_slack(const Reach *reach, int lacked, PairSlack *slacks)
 {
-	/* The adjacent bound does not depend on the length, once there is a pair. */
-	int most = reach->kind == PAIRS_ALL ? ALL_PAIRS_ITEMS : 2;
+	int n = reach->n - lacked;
 
 	slacks->kind = reach->kind;
-	slacks->longest = most;
-	for (int m = 0; m <= most; m++)
-		slacks->by_length[m] = -1;
+	slacks->ends = 0;
+	memset(slacks->by_item, -1, n * sizeof(int));
+	memset(slacks->by_length, -1, sizeof(slacks->by_length));
 	for (int i = 0; i < reach->length_count; i++)
 	{
 		int m = reach->lengths[i];
-		int *best = &slacks->by_length[Min(m, most)];
+		int room = slack(reach, m, lacked);
+		int *best = &slacks->by_length[Min(m, ALL_PAIRS_ITEMS)];
 
-		*best = Max(*best, slack(reach, m, lacked));
+		if (room >= 0 && reach->kind == PAIRS_ADJACENT)
+			add_adjacent_slack(slacks, m, n, room);
+		*best = Max(*best, room);
 	}
+
+	/* A row of one item is as far away as that item's position. */
+	slacks->ends = Max(slacks->ends, Min(slacks->by_length[1] + 1, n));
 }
 
 /* Might a match be found first in the bucket of the query's u-th, then v-th item? */
@@ -163,10 +200,10 @@ static inline bool
 bucket_needed(const PairSlack *slacks, int u, int v)
 {
 	if (slacks->kind == PAIRS_ADJACENT)
-		return bound_first_adjacent_pair(u, v) <= slacks->by_length[2];
+		return bound_adjacent_gap(u, v) <= slacks->by_item[u];
 
 	/* Holding the pair reversed is one more disagreement. */
-	for (int m = 2; m <= slacks->longest; m++)
+	for (int m = 2; m <= ALL_PAIRS_ITEMS; m++)
 	{
 		if (bound_first_two(m, Min(u, v), Max(u, v)) + (u > v) <= slacks->by_length[m])
 			return true;
@@ -175,11 +212,10 @@ bucket_needed(const PairSlack *slacks, int u, int v)
 }
 
 static inline void
-want(PairPlan *plan, int u, int v, bool *has_list)
+want(PairPlan *plan, int u, int v)
 {
 	plan->wanted[u][v] = true;
-	plan->lists += !has_list[u];
-	has_list[u] = true;
+	plan->lists = Max(plan->lists, u + 1);
 }
 
 /*
@@ -207,16 +243,58 @@ next_pair(PairKind kind, int n, int *x, int *y)
 }
 
 /*
- * Plan the pair buckets for rows that lack the query's first items, with at most
- * "cap" probes.  The paper's Scheme 2 probes pairs in the query's order only;
- * the reversed buckets that make it exact come after all of those.
+ * The paper's Scheme 2 probes pairs in the query's order only; the reversed
+ * buckets that make it exact come after all of those.
  */
+static void
+want_most_useful(PairPlan *plan, const PairSlack *slacks, bool unordered, int cap)
+{
+	int n = plan->item_count;
+
+	for (int reversed = 0; reversed < (unordered ? 1 : 2); reversed++)
+	{
+		int x = 0;
+		int y = 1;
+
+		for (bool more = n > 1; more && plan->probes < cap;
+			 more = next_pair(slacks->kind, n, &x, &y))
+		{
+			int u = reversed ? y : x;
+			int v = reversed ? x : y;
+
+			if (!bucket_needed(slacks, u, v) &&
+				!(unordered && bucket_needed(slacks, v, u)))
+				continue;
+			want(plan, u, v);
+			if (unordered)
+				want(plan, v, u);
+			plan->probes++;
+		}
+	}
+}
+
+/* With no cap the order is of no account, and most items can be passed over. */
+static void
+want_all_adjacent(PairPlan *plan, const PairSlack *slacks)
+{
+	for (int u = 0; u < plan->item_count; u++)
+	{
+		for (int v = 0; v < plan->item_count && bucket_needed(slacks, u, v); v++)
+		{
+			if (v == u)
+				continue;
+			want(plan, u, v);
+			plan->probes++;
+		}
+	}
+}
+
+/* Plan at most "cap" probes, for the rows that lack the query's first items. */
 void
 plan_pairs(const Reach *reach, int lacked, Scheme scheme, int cap, PairPlan *plan)
 {
 	int n = reach->n - lacked;
 	bool unordered = scheme == SCHEME_UNORDERED_PAIRS;
-	bool has_list[PAIR_PLAN_ITEMS] = {false};
 	PairSlack slacks;
 
 	Assert(n <= PAIR_PLAN_ITEMS);
@@ -226,31 +304,14 @@ plan_pairs(const Reach *reach, int lacked, Scheme scheme, int cap, PairPlan *pla
 	plan->probes = plan->lists = 0;
 	memset(plan->wanted, 0, n * sizeof(plan->wanted[0]));
 
-	for (int reversed = 0; reversed <= !unordered; reversed++)
+	if (reach->kind == PAIRS_ADJACENT && !unordered && cap == NO_PROBE_CAP)
+		want_all_adjacent(plan, &slacks);
+	else
+		want_most_useful(plan, &slacks, unordered, cap);
+
+	for (int u = 0; u < slacks.ends && plan->probes < cap; u++)
 	{
-		int x = 0;
-		int y = 1;
-
-		for (bool more = n > 1; more && plan->probes < cap;
-			 more = next_pair(reach->kind, n, &x, &y))
-		{
-			int u = reversed ? y : x;
-			int v = reversed ? x : y;
-
-			/* Whenever the reversed bucket is needed, so is the forward one. */
-			if (!bucket_needed(&slacks, u, v))
-				continue;
-			want(plan, u, v, has_list);
-			if (unordered)
-				want(plan, v, u, has_list);
-			plan->probes++;
-		}
-	}
-
-	/* A row of one item is as far away as that item's position. */
-	for (int u = 0; u < n && u <= slacks.by_length[1] && plan->probes < cap; u++)
-	{
-		want(plan, u, PAIR_PLAN_END, has_list);
+		want(plan, u, PAIR_PLAN_END);
 		plan->probes++;
 	}
 }

@@ -12,7 +12,8 @@ typedef enum Bound
 	LACKS_PREFIX,
 	FIRST_TWO,
 	ONLY_ONE,
-	NO_ADJACENT_PAIR,
+	UNPAIRED_PREFIX,
+	UNPAIRED_PREFIX_WITH_LAST,
 	FORWARD_PAIR,
 	REVERSED_PAIR,
 	STRANGERS,
@@ -62,21 +63,26 @@ static void
 check_adjacent(const Case *c, int lacked)
 {
 	int prefix = bound_lacks_prefix(c->m, lacked);
+	int n = c->n - lacked;
+	bool one_last = false;
 
-	for (int i = 0; i + 1 < c->m; i++)
+	for (int s = 0; s <= n; s++)
 	{
-		int x = c->row[i] - lacked;
-		int y = c->row[i + 1] - lacked;
+		int bound = prefix + bound_unpaired_prefix(c->m, n, s, one_last);
+		int at = s < n ? c->place[lacked + s] : -1;
 
-		if (c->row[i] < c->n && c->row[i + 1] < c->n)
+		REQUIRE_BOUND(c, one_last ? UNPAIRED_PREFIX_WITH_LAST : UNPAIRED_PREFIX, bound);
+		if (at >= 0 && at + 1 == c->m)
+			one_last = true;
+		else if (at >= 0 && c->row[at + 1] < c->n)
 		{
-			REQUIRE_BOUND(c, x < y ? FORWARD_PAIR : REVERSED_PAIR,
-						  prefix + bound_first_adjacent_pair(x, y));
+			int v = c->row[at + 1] - lacked;
+
+			REQUIRE_BOUND(c, s < v ? FORWARD_PAIR : REVERSED_PAIR,
+						  bound + bound_adjacent_gap(s, v));
 			return;
 		}
 	}
-	REQUIRE_BOUND(c, NO_ADJACENT_PAIR,
-				  prefix + bound_no_adjacent_pair(c->m, c->n - lacked));
 }
 
 /* A cut sketch or a collision hides strangers, so any subset of them must do. */
@@ -123,8 +129,8 @@ test_bounds(void)
 		REQUIRE(NULL, attained[bound]);
 
 	/* Adjacent pairs alone are exact below 0.35 at k = 10, and 0.36 at k = 20. */
-	REQUIRE(NULL, bound_no_adjacent_pair(10, 10) == 35);
-	REQUIRE(NULL, bound_no_adjacent_pair(20, 20) == 145);
+	REQUIRE(NULL, bound_unpaired_prefix(10, 10, 10, false) == 35);
+	REQUIRE(NULL, bound_unpaired_prefix(20, 20, 20, false) == 145);
 }
 
 /* Every cut of a short sketch, and a few of a long one. */

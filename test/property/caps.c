@@ -50,7 +50,7 @@ static void
 check_growth(PairKind kind, Scheme scheme, double theta)
 {
 	static PairPlan earlier;
-	int needed = plan_for(kind, scheme, theta, PG_INT32_MAX);
+	int needed = plan_for(kind, scheme, theta, NO_PROBE_CAP);
 
 	needed += plan.probes;
 	earlier.item_count = 0;
@@ -68,12 +68,24 @@ check_growth(PairKind kind, Scheme scheme, double theta)
 	}
 }
 
+/* Adjacent pairs need the lists of only the first few items, and no end bucket. */
+static void
+check_adjacent_lists(double theta, int lists)
+{
+	REQUIRE(NULL,
+			plan_for(PAIRS_ADJACENT, SCHEME_ORDERED_PAIRS, theta, NO_PROBE_CAP) == 0);
+	REQUIRE(NULL, plan.lists == lists && !plan.wanted[0][PAIR_PLAN_END]);
+}
+
 void
 test_capped_plans(void)
 {
 	check_scheme_1(0.1, 3);
 	check_scheme_1(0.2, 6);
 	check_scheme_1(0.3, 10);
+	check_adjacent_lists(0.1, 2);
+	check_adjacent_lists(0.2, 3);
+	check_adjacent_lists(0.3, 6);
 
 	/* The paper's drop rule reads floor(sqrt(theta * K * K)) + 1 lists. */
 	REQUIRE(NULL, plan_for(PAIRS_ALL, SCHEME_INVERTED_DROP, 0.1, K) == 4);

@@ -7,7 +7,6 @@
 
 #include "property.h"
 
-#define NO_CAP PG_INT32_MAX
 #define MAX_BUCKETS (1 + CASE_MAX_ITEMS + ALL_PAIRS_ITEMS * ALL_PAIRS_ITEMS / 2)
 
 /* An index that holds the case's row, and perhaps rows of other lengths. */
@@ -151,7 +150,7 @@ check_radius(Radius radius)
 	set_radius(radius);
 	for (Scheme scheme = SCHEME_INVERTED; scheme <= SCHEME_ORDERED_PAIRS; scheme++)
 	{
-		int lists = plan_scheme(reach, scheme, NO_CAP, &plan);
+		int lists = plan_scheme(reach, scheme, NO_PROBE_CAP, &plan);
 
 		REQUIRE(c, lists_find(lists) || pairs_find(lists));
 	}
@@ -162,7 +161,7 @@ check_radius(Radius radius)
 	{
 		if (pairs_suffice(reach, lists))
 		{
-			plan_pairs(reach, lists, SCHEME_ORDERED_PAIRS, NO_CAP, &plan);
+			plan_pairs(reach, lists, SCHEME_ORDERED_PAIRS, NO_PROBE_CAP, &plan);
 			REQUIRE(c, pairs_find(lists));
 		}
 	}
@@ -181,7 +180,7 @@ check_horizon(int lacked, bool raw)
 		return;
 	set_radius(radius);
 	REQUIRE(c, pairs_suffice(&model.reach, lacked));
-	plan_pairs(&model.reach, lacked, SCHEME_ORDERED_PAIRS, NO_CAP, &plan);
+	plan_pairs(&model.reach, lacked, SCHEME_ORDERED_PAIRS, NO_PROBE_CAP, &plan);
 	REQUIRE(c, lists_find(0) || pairs_find(lacked));
 }
 
