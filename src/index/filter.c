@@ -194,6 +194,7 @@ filter_uniform_vectors(Search *search, const PostingRun *run)
 			count += bound_strangers(n, marks_at(marks, i * width) & items) <= slack;
 		}
 		for (int s = 0; s < count; s++)
+			/* cppcheck-suppress uninitvar */
 			test_posting(search, run, first + survivors[s], m, limit);
 	}
 	return end;

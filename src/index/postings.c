@@ -17,7 +17,8 @@ StaticAssertDecl(TOPK_MAX_ITEMS <= POSTING_MAX_LENGTH, "every ranking can be ind
 RowPostings
 row_postings(PairKind kind, ItemPointer row, Datum value, bool is_null)
 {
-	Topk ranking = is_null ? (Topk){0} : topk_from_datum(value);
+	const Topk empty = {0};
+	Topk ranking = is_null ? empty : topk_from_datum(value);
 	int m = ranking.length;
 	int count = row_bucket_count(kind, m);
 	RowPostings result = {is_null ? -1 : m, 0, palloc(count * sizeof(Posting))};

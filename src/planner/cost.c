@@ -5,6 +5,7 @@
 
 #include <math.h>
 
+#include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "utils/spccache.h"
@@ -28,11 +29,12 @@ count_lists(PlannerInfo *root, IndexPath *path, const Profile *profile, bool *al
 	*all_rows = true;
 	foreach(cell, get_quals_from_indexclauses(path->indexclauses))
 	{
-		List *sides = castNode(OpExpr, lfirst_node(RestrictInfo, cell)->clause)->args;
+		Expr *clause = lfirst_node(RestrictInfo, cell)->clause;
 		double n = profile->mean_length;
 		double theta = 0;
 
-		if (match_ball(linitial(sides), lsecond(sides), &distance))
+		if (IsA(clause, OpExpr) &&
+			match_ball(get_leftop(clause), get_rightop(clause), &distance))
 			theta = condition_theta(root, &distance, profile->mean_length, &n);
 		if (theta < 1)
 		{

@@ -198,7 +198,7 @@ Selectivity
 condition_selectivity(PlannerInfo *root, Distance condition, int relid,
 					  SpecialJoinInfo *join)
 {
-	const Catalog *catalog = catalog_get();
+	const Catalog *catalog = catalog_require();
 	VariableStatData column;
 	Profile profile;
 	const Const *query;

@@ -86,12 +86,15 @@ build_from_array(ArrayType *array, FunctionCallInfo fcinfo)
 {
 	Oid type = item_type_of(array);
 	ArrayMetaState layout = element_layout(type);
-	ArrayIterator iterator = array_create_iterator(array, 0, &layout);
+	ArrayIterator iterator;
 	TopkBuilder builder;
 	TopkItemBuffer buffer;
 	Datum element;
 	bool is_null;
 
+	/* For an array of a domain, this is not the item type. */
+	layout.element_type = ARR_ELEMTYPE(array);
+	iterator = array_create_iterator(array, 0, &layout);
 	topk_builder_init_for_call(&builder, fcinfo);
 	if (ARR_NDIM(array) > 1)
 		topk_builder_refuse_nesting(&builder);
