@@ -51,6 +51,14 @@ FROM methods m, trials, unnest('{1,3,5}'::int[]) l, explained(tab, scheme, l, qu
 ) counted (postings, candidates, matches)
 WHERE scheme !~ 'inverted' AND theta = 0.3 GROUP BY 1, 2 ORDER BY 1, 2;
 
+-- All the counts come from one plan, also where pair buckets run up against their budget.
+CREATE TABLE alike AS
+SELECT id, to_topk(ARRAY(SELECT i FROM generate_series(1, 30) i ORDER BY i + (hashint8extended(id, i) & 15), i), 10) AS ranking
+FROM generate_series(1, 20000) id;
+CREATE INDEX alike_index ON alike USING ktlsh (ranking);
+SELECT bool_or(scheme = 'auto: pairs') AS pairs, bool_and(candidates <= postings) AS consistent
+FROM alike, unnest('{0.02,0.1,0.2}'::float8[]) theta, ktlsh_explain('alike_index', ranking, theta) WHERE id <= 30;
+
 -- Radii that admit nothing, or every row, need no list.
 SELECT theta, buckets, candidates, matches
 FROM unnest('{-1,1,NaN}'::float8[]) theta, ktlsh_explain('adjacent_index', '[1,2,3]', theta);

@@ -54,7 +54,10 @@ test_posting(Search *search, const PostingRun *run, int i, int m, int limit)
 							 sketch_size(m), m);
 
 	if (bound <= limit)
+	{
 		keep(search, run, i, bound, m);
+		search->kept++;
+	}
 }
 
 /*
@@ -227,4 +230,17 @@ filter_by_sketch(const PostingRun *run, void *state)
 	}
 #endif
 	filter_run(search, run);
+}
+
+/* Keep every posting, but count as the filter does, so that "auto" chooses alike. */
+void
+filter_for_counts(const PostingRun *run, void *state)
+{
+	Search *search = state;
+	int count = search->candidate_count;
+
+	filter_by_sketch(run, search);
+	search->candidate_count = count;
+	search->postings -= run->last - run->first;
+	filter_nothing(run, search);
 }

@@ -93,13 +93,13 @@ search_open_list(Search *search, ListCursor *cursor)
 bool
 search_read_leaf(Search *search, ListCursor *cursor)
 {
-	bool filter = cursor->list != LENGTH_LIST && !search->unfiltered;
+	RunVisitor filter = cursor->list == LENGTH_LIST ? filter_nothing
+						: search->unfiltered		? filter_for_counts
+													: filter_by_sketch;
 
 	search->candidate_count = 0;
-	if (!cursor_read_leaf(&search->tree, cursor,
-						  filter ? filter_by_sketch : filter_nothing, search))
+	if (!cursor_read_leaf(&search->tree, cursor, filter, search))
 		return false;
-	search->kept += search->candidate_count;
 	if (search->candidate_count > 0)
 		search->sink(search->candidates, search->candidate_count, search->sink_state);
 	return true;

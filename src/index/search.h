@@ -37,7 +37,7 @@ typedef struct Search
 	int candidate_count;
 	Candidate *candidates;
 
-	/* For ktlsh_explain. */
+	/* For the budget of pair buckets, and for ktlsh_explain. */
 	bool unfiltered;
 	bool used_pairs;
 	int64 probes;
@@ -59,6 +59,7 @@ extern bool search_try_pairs(Search *search, const ListCursor *cursor, int lists
 
 /* filter.c: RunVisitors whose state is the Search. */
 extern void filter_by_sketch(const PostingRun *run, void *state);
+extern void filter_for_counts(const PostingRun *run, void *state);
 extern void filter_nothing(const PostingRun *run, void *state);
 
 /* range.c */
