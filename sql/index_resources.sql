@@ -5,7 +5,6 @@
 SET enable_sort = off;
 
 -- Each kind of scan counts in the statistics views.
-CREATE VIEW counters AS SELECT idx_scan, idx_tup_fetch FROM pg_stat_user_tables WHERE relid = 'lists'::regclass;
 SELECT count(*) FROM lists WHERE ranking <~> '[1,2,3,4,5,6,7,8,9,10]' <= 0;
 SELECT count(*) FROM (SELECT FROM lists ORDER BY ranking <~> '[1,2,3]' LIMIT 5) _;
 SET enable_bitmapscan = on;
@@ -14,7 +13,7 @@ SELECT count(*) FROM lists WHERE ranking <~> '[]' <= 0;
 RESET enable_indexscan;
 SET enable_bitmapscan = off;
 SELECT pg_stat_force_next_flush();
-SELECT idx_scan, idx_tup_fetch >= 55 FROM counters;
+SELECT idx_scan, idx_tup_fetch >= 55 FROM pg_stat_user_tables WHERE relid = 'lists'::regclass;
 
 -- A partial build leaves the table's row count alone, as does its VACUUM.
 CREATE TABLE big WITH (autovacuum_enabled = off) AS
@@ -28,29 +27,46 @@ VACUUM (INDEX_CLEANUP on) big;
 TABLE counts;
 DROP INDEX partial;
 
--- A build spills within maintenance_work_mem, and shares the table among workers.
+-- Holds a build's leader at its first row until both workers have ended their scans.
+CREATE FUNCTION held(ranking topk) RETURNS topk IMMUTABLE PARALLEL SAFE LANGUAGE plpgsql AS $$
+BEGIN
+	WHILE current_setting('test.leader') = pg_backend_pid()::text AND
+		pg_stat_get_numscans('scratch.big'::regclass) < current_setting('test.scans')::bigint + 2
+	LOOP
+		PERFORM pg_sleep(0.01);
+	END LOOP;
+	RETURN ranking;
+END $$;
+SET test.leader = none;
+SET test.scans = 0;
 CREATE VIEW built AS SELECT rows, postings, buckets, ktlsh_check(to_regclass('tested'))::text,
-	try($$SELECT id FROM big WHERE ranking <~> '[0,101,10,1]' < 0.5$$) FROM ktlsh_stats(to_regclass('tested'));
-SET max_parallel_maintenance_workers = 0;
+	try($$SELECT id FROM big WHERE held(ranking) <~> '[0,101,10,1]' < 0.5$$) FROM ktlsh_stats(to_regclass('tested'));
+
+-- A build spills to stay within maintenance_work_mem, here with no worker to be had.
+ALTER TABLE big SET (parallel_workers = 2);
+SET max_parallel_maintenance_workers = 2;
+SET max_parallel_workers = 0;
 SET maintenance_work_mem = '1MB';
 SET temp_file_limit = 0;
 \set VERBOSITY sqlstate
-CREATE INDEX tested ON big USING ktlsh (ranking);
+CREATE INDEX tested ON big USING ktlsh (held(ranking));
 \set VERBOSITY default
 RESET temp_file_limit;
-CREATE INDEX tested ON big USING ktlsh (ranking);
+CREATE INDEX tested ON big USING ktlsh (held(ranking));
 TABLE built;
 
-SET max_parallel_maintenance_workers = 2;
-ALTER TABLE big SET (parallel_workers = 2);
+-- Workers read nearly all of the table.
+RESET max_parallel_workers;
+SET stats_fetch_consistency = none;
+SET statement_timeout = '3min';
 SELECT pg_stat_force_next_flush();
-SELECT pg_stat_get_numscans('big'::regclass) AS before \gset
+SELECT set_config('test.leader', pg_backend_pid()::text, false),
+	set_config('test.scans', pg_stat_get_numscans('big'::regclass)::text, false) \gset
 REINDEX INDEX tested;
-SELECT pg_stat_force_next_flush();
-SELECT pg_stat_get_numscans('big'::regclass) - :before AS participants;
+RESET statement_timeout;
+SET test.leader = none;
 TABLE built;
-REINDEX INDEX CONCURRENTLY tested;
-TABLE built;
+DROP INDEX tested;
 
 -- Every row holds item 0.  Searches that start with it read a small part of its list.
 CREATE FUNCTION index_pages_read(statement text) RETURNS bigint LANGUAGE plpgsql AS $$
@@ -61,8 +77,8 @@ BEGIN
 	EXECUTE statement;
 	RETURN pg_stat_get_xact_blocks_fetched('tested'::regclass) - before;
 END $$;
-ALTER INDEX tested SET (fillfactor = 20);
-REINDEX INDEX tested;
+CREATE INDEX CONCURRENTLY tested ON big USING ktlsh (ranking) WITH (fillfactor = 20);
+SELECT rows, postings, ktlsh_check('tested') FROM ktlsh_stats('tested');
 \set query '''[0,3000,101,50006,10,1]'''
 SET ktlsh.scheme = inverted;
 SET ktlsh.probes = 1;
