@@ -47,6 +47,14 @@ $coordinator->safe_psql('postgres', 'INSERT INTO sharded TABLE lists; ANALYZE sh
 $_->safe_psql('postgres', 'CREATE INDEX part_ranking ON part USING ktlsh (ranking); ANALYZE part')
   for @shards;
 
+sub alter_servers
+{
+	my ($options) = @_;
+
+	$coordinator->safe_psql('postgres', "ALTER SERVER shard$_ OPTIONS ($options)") for 0, 1;
+	return;
+}
+
 # A connection reports its counts before it leaves pg_stat_activity.
 sub take_counts
 {
@@ -168,8 +176,14 @@ check_query(
 	most_rows => $FETCH_SIZE,
 	remote => $order);
 
-$coordinator->safe_psql('postgres', "ALTER SERVER shard$_ OPTIONS (use_remote_estimate 'true')")
-  for 0, 1;
+alter_servers("options '-c effective_cache_size=8kB -c cursor_tuple_fraction=0.01'");
+check_query(
+	'nearest, on shards larger than their cache',
+	"SELECT ranking <~> $q FROM TABLE ORDER BY 1 LIMIT 5",
+	most_rows => $FETCH_SIZE,
+	remote => $order);
+
+alter_servers("DROP options, use_remote_estimate 'true'");
 check_query(
 	'join, with remote estimates', q{
 	SELECT w.id, t.id FROM wanted AS w JOIN TABLE AS t ON t.ranking <~> w.ranking < 0.3
