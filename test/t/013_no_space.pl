@@ -33,6 +33,7 @@ sub insert { return "INSERT INTO lists SELECT id, ranking(id) FROM generate_seri
 
 $node->create_lists('lists', 4000, with => 'fillfactor = 100');
 my $file = $node->file_of('lists_index');
+cmp_ok(-s $file, '>', 1 << 20, 'the index is larger than a WAL segment');
 my ($number) = $file =~ /(\d+)$/;
 my $cannot_extend = qr{could not extend file "base/\d+/$number"};
 

@@ -3,7 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
-use Ktlsh::Node;
+use Ktlsh::Node qw(wait_until);
 use Ktlsh::Wal;
 use Ktlsh::Workload;
 use Test::More;
@@ -27,7 +27,7 @@ note explain $kinds;
 cmp_ok($kinds->{split}, '>', 30, 'leaves were split meanwhile');
 $node->is_sound('lists', 'after the mix');
 
-# A burst's last rows may be the only ones whose removal merges leaves.
+$node->sql('INSERT INTO lists SELECT id, popular(0) FROM generate_series(9001, 9200) id');
 my $readers = Ktlsh::Workload->start($node, clients => 4, transactions => 5, mix => \%readers);
 my $merges = 0;
 do
@@ -39,8 +39,9 @@ do
 		INSERT INTO lists SELECT id, popular(id % 2) FROM generate_series(1001, 1200) id;
 		END
 	$merges += count_kinds(index_records($node, undef, $start, $node->flush_wal))->{'root split or merge'};
-} while ($readers->is_running || !$merges);
+} while ($readers->is_running);
 is($readers->finish, '', 'nor while VACUUM merges pages and inserts reuse them');
+cmp_ok($merges, '>', 10, 'leaves were merged meanwhile');
 
 for my $build (
 	'CREATE INDEX CONCURRENTLY second ON lists USING ktlsh (ranking)',
@@ -51,10 +52,12 @@ for my $build (
 
 	for (my $seed = 1; !$overlapped && $seed < 20; $seed++)
 	{
+		$node->sql('DROP INDEX second') if $seed > 1 && $build =~ /^CREATE/;
 		my $run = Ktlsh::Workload->start($node, clients => 3, transactions => 20 * $seed, seed => $seed,
 			mix => { burst => 1, update => 4 });
 
-		$node->sql('DROP INDEX CONCURRENTLY second') if $seed > 1 && $build =~ /^CREATE/;
+		wait_until('a writer',
+			sub { !$run->is_running || $node->sql('SELECT count(backend_xid) FROM pg_stat_activity') });
 		$node->sql($build);
 		$overlapped = $run->is_running;
 		is($run->finish, '', 'the writers succeed');

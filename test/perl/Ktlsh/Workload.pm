@@ -50,7 +50,8 @@ sub is_running
 {
 	my ($self) = @_;
 
-	$self->{harness}->pump_nb if $self->{harness}->pumpable;
+	# It raises an error if pgbench has ended.
+	eval { $self->{harness}->pump_nb; 1 } or $@ =~ /process ended prematurely/ or die $@;
 	return $self->{harness}->pumpable;
 }
 
