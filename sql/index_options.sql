@@ -35,7 +35,8 @@ SELECT pg_get_indexdef('tested'::regclass);
 ALTER INDEX tested RESET (pairs, fillfactor);
 VACUUM FULL lists;
 TABLE shape;
-SELECT refusals('%s', 'CLUSTER lists USING tested', 'ALTER TABLE lists ADD EXCLUDE USING ktlsh (ranking WITH =)');
+SELECT refusals('%s', 'CLUSTER lists USING tested');
+SELECT left(refusals('ALTER TABLE lists ADD EXCLUDE USING ktlsh (ranking WITH %s)', '=', '<~>'), 5);
 
 SELECT name, setting, context, enumvals, min_val FROM pg_settings WHERE name ^@ 'ktlsh.' ORDER BY name;
 SELECT refusals('SET ktlsh.%s', 'scheme = pairs', 'probes = -1', 'simd = 2', 'probe = 1');

@@ -16,12 +16,14 @@ SELECT pg_stat_force_next_flush();
 SELECT idx_scan, idx_tup_fetch >= 55 FROM pg_stat_user_tables WHERE relid = 'lists'::regclass;
 
 -- A partial build leaves the table's row count alone, as does its VACUUM.
-CREATE TABLE big WITH (autovacuum_enabled = off) AS
+CREATE TABLE big AS
 SELECT id, ARRAY[0, 2000 + id, 100 + id % 999, 10 + id % 50, 50000 + id % 7, 1 + id % 2]::topk AS ranking
 FROM generate_series(1, 30000) id;
+ANALYZE big;
 CREATE VIEW counts AS SELECT relname, reltuples FROM pg_class WHERE relname IN ('big', 'partial') ORDER BY 1;
 CREATE INDEX partial ON big USING ktlsh (ranking) WHERE id <= 100;
 TABLE counts;
+ALTER TABLE big SET (autovacuum_enabled = off); -- from 18 on, a build then counts no rows
 DELETE FROM big WHERE id <= 10;
 VACUUM (INDEX_CLEANUP on) big;
 TABLE counts;

@@ -12,11 +12,11 @@ CREATE FUNCTION try_table(source text, ranking text DEFAULT 'ranking') RETURNS t
 
 -- Expression indexes
 CREATE TABLE arrays AS SELECT id, ranking::text[] AS texts, ranking::varchar[] AS varchars,
-	ranking::json AS json, ranking::jsonb AS jsonb, ranking::text AS string,
+	ranking::json AS jsons, ranking::jsonb AS jsonbs, ranking::text AS string,
 	small::smallint[] AS smallints, small::int[] AS ints, small::bigint[] AS bigints
 FROM lists, LATERAL (SELECT CASE WHEN ranking::text !~ '"|\d{5}' THEN ranking END AS small) _;
 SELECT format('CREATE INDEX CONCURRENTLY ON arrays USING ktlsh ((%s))', expression)
-FROM unnest('{smallints::topk,ints::topk,bigints::topk,texts::topk,varchars::topk,json::topk,jsonb::topk,string::topk,"to_topk(texts, 5)"}'::text[]) expression \gexec
+FROM unnest('{smallints::topk,ints::topk,bigints::topk,texts::topk,varchars::topk,jsons::topk,jsonbs::topk,string::topk,"to_topk(texts, 5)"}'::text[]) expression \gexec
 SELECT try_table('arrays', expression), expression
 FROM pg_index, pg_get_indexdef(indexrelid, 1, true) expression WHERE indrelid = 'arrays'::regclass ORDER BY indexrelid;
 SELECT try_table('arrays', 'to_topk(texts, 6)');
@@ -61,7 +61,8 @@ CREATE INDEX by_distance ON recent ((ranking <~> '[1,2,3]'));
 CREATE INDEX if_near ON recent (id) WHERE ranking <~> '[3,2,1]' < 0.5;
 DROP INDEX recent_ranking_idx;
 CREATE TABLE rings (LIKE lists) PARTITION BY RANGE ((ranking <~> '[1,2,3]'));
-CREATE TABLE inner_ring PARTITION OF rings FOR VALUES FROM (MINVALUE) TO (0.5);
+CREATE TABLE inner_ring PARTITION OF rings FOR VALUES FROM (MINVALUE) TO (0.1);
+CREATE TABLE middle_ring PARTITION OF rings FOR VALUES FROM (0.1) TO (0.5);
 CREATE TABLE outer_ring PARTITION OF rings DEFAULT;
 INSERT INTO rings TABLE lists;
 CREATE INDEX ON rings USING ktlsh (ranking);
@@ -81,7 +82,7 @@ CREATE TABLE late_1 PARTITION OF late FOR VALUES WITH (MODULUS 2, REMAINDER 1);
 CREATE INDEX ON parts USING ktlsh (ranking);
 INSERT INTO parts TABLE lists;
 ANALYZE parts;
-SELECT try_table('parts') UNION ALL SELECT try_table('(SELECT * FROM parts WHERE id BETWEEN 1 AND 99) _');
+SELECT try_table('parts') UNION ALL SELECT try_table('(SELECT * FROM parts WHERE id > 400) _');
 SELECT try_each('%s', $$
 	UPDATE parts SET id = 600 - id WHERE ranking <~> :q < 0.3 RETURNING tableoid::regclass, id
 	SELECT id FROM parts WHERE kendall_k0(ranking, :q) = 3

@@ -64,6 +64,7 @@ $$;
 
 -- Runs the searches through one kind of scan, and describes those that go wrong.
 -- Each is a rescan of the same plan.  Which rows tie at a LIMIT is left open.
+-- A DISTINCT aggregate beside array_agg() would sort its rows, from 16 on.
 CREATE FUNCTION wrong_searches(tab regclass, scan text, scheme text, simd bool) RETURNS SETOF text
 LANGUAGE plpgsql SET enable_sort = off SET enable_seqscan = off SET enable_indexscan = on
 SET enable_bitmapscan = on SET ktlsh.scheme = auto SET ktlsh.simd = on AS $$
@@ -84,13 +85,14 @@ BEGIN
 			CASE WHEN form.ordered THEN ' ORDER BY 2 LIMIT most' END);
 		search := format($sql$
 			SELECT concat_ws(' ', %L, 'query', number, %L, radius, 'limit ' || most, 'found', got.rows, 'of', s.rows)
-			FROM searches s, LATERAL (SELECT count(*), sum(hashint8(id)), %s FROM (%s) _) got (rows, digest, different, nearest)
+			FROM searches s, LATERAL (SELECT count(*), sum(hashint8(id)), %s FROM (%s) _) got (rows, digest, ids, nearest)
 			WHERE (raw, operator, ordered) IS NOT DISTINCT FROM (%L, %L, %L) AND (
-				got.rows <> s.rows OR got.different <> s.rows OR got.nearest IS DISTINCT FROM s.nearest OR
+				got.rows <> s.rows OR got.nearest IS DISTINCT FROM s.nearest OR
+				most IS NOT NULL AND (SELECT count(DISTINCT id) FROM unnest(ids) id) <> s.rows OR
 				most IS NULL AND got.digest IS DISTINCT FROM s.digest)$sql$,
 			format('WRONG: %s scan, scheme %s, simd %s:', scan, scheme, simd),
 			concat_ws(' ', form.distance, form.operator),
-			CASE WHEN form.ordered THEN 'count(DISTINCT id), array_agg(distance::float8)' ELSE 'count(*), NULL::float8[]' END,
+			CASE WHEN form.ordered THEN 'array_agg(id), array_agg(distance::float8)' ELSE 'NULL::int[], NULL::float8[]' END,
 			search, form.raw, form.operator, form.ordered);
 		IF scans(search) <> concat(scan, CASE WHEN form.ordered AND form.operator IS NOT NULL THEN ' range' END) THEN
 			RAISE 'expected a % scan, but the plan has: %', scan, scans(search) USING DETAIL = search;
