@@ -64,6 +64,21 @@ CREATE INDEX ON fresh USING ktlsh (ranking);
 SELECT scans($$SELECT id FROM fresh WHERE ranking <~> '[1,2,3,4,5]' < 0.2$$) <> 'no index',
 	scans($$SELECT id FROM fresh WHERE ranking <~> '[1,2,3,4,5]' <= 1$$);
 
+-- Under a LIMIT, too high an estimate makes a sequential scan seem cheap.  Neither a
+-- cluster elsewhere, nor an unknown radius, nor a large table without statistics may cause that.
+CREATE TABLE defaulted AS SELECT id, CASE id % 15 WHEN 0 THEN '[1,2,3,4,5,6,7,8,9,10]' ELSE ARRAY[id, -id]::topk END AS ranking
+FROM generate_series(1, 10000) id;
+CREATE INDEX ON defaulted USING ktlsh (ranking);
+CREATE TABLE large WITH (autovacuum_enabled = off) AS SELECT id, ARRAY[id]::topk AS ranking FROM generate_series(1, 300000) id;
+CREATE INDEX ON large USING ktlsh (ranking);
+ANALYZE defaulted;
+SELECT scans('SELECT id FROM ' || source || ' LIMIT 1') <> 'no index' AS indexed, source FROM unnest(ARRAY[
+	$$defaulted WHERE ranking <~> '[77,-77]' < 0.2$$,
+	$$defaulted WHERE ranking <~> (SELECT query FROM probes LIMIT 1) < 0.2$$,
+	$$large WHERE ranking <~> '[77]' < 0.2$$]) source;
+SELECT estimate($$SELECT FROM ballots WHERE ranking <~> (SELECT query FROM probes LIMIT 1) <= (SELECT 0.9)$$) < 30;
+SELECT judge('defaulted a JOIN defaulted b ON a.ranking <~> b.ranking < 0.2 WHERE a.id <= 150');
+
 -- Attached to other people's operators, functions and types, our estimators assume nothing.
 CREATE OPERATOR <<< (LEFTARG = int, RIGHTARG = int, FUNCTION = int4lt, RESTRICT = topk_ball_sel, JOIN = topk_ball_joinsel);
 CREATE OPERATOR <<< (LEFTARG = topk, RIGHTARG = topk_ball, FUNCTION = topk_in_ball, RESTRICT = topk_ball_sel);

@@ -68,45 +68,67 @@ count_common(K0Query *query, Topk row)
 	return common;
 }
 
+/*
+ * Count the other rows within each step of the q-th.  Returns how many items they
+ * have in common with it, in all.
+ */
+static double
+count_near(const Sample *sample, int q, K0Query *query, int *near)
+{
+	double common = 0;
+
+	k0_prepare(query, sample->rows[q]);
+	for (int r = 0; r < sample->count; r++)
+	{
+		Topk row = sample->rows[r];
+		double distance = k0_normalize(k0_distance(query, row, K0_NO_LIMIT), row.length,
+									   query->ranking.length);
+
+		if (r == q || distance == 1)
+			continue;
+		near[(int) ceil(distance * PROFILE_STEPS)]++;
+		common += count_common(query, row);
+	}
+	for (int step = 1; step <= PROFILE_STEPS; step++)
+		near[step] += near[step - 1];
+	return common;
+}
+
 static void
 measure(const Sample *sample, Profile *profile)
 {
 	int queries = (int) Min(MOST_ITEMS_COMPARED / Max(sample->items, 1) + 1,
 							Min(sample->count, MOST_QUERIES));
-	double pairs = (double) queries * (sample->count - 1);
-	double counts[PROFILE_STEPS + 1] = {0};
+	int others = sample->count - 1;
+	double unseen = 0.5 / queries; /* near pairs may exist though none was drawn */
+	double sums[PROFILE_STEPS + 1] = {0};
+	double logarithms[PROFILE_STEPS + 1] = {0};
 	double query_items = 0;
 	double common = 0;
-	double sum = 0.5; /* near pairs may exist though none was drawn */
 	K0Query query = {.context = CurrentMemoryContext};
 
 	for (int q = 0; q < queries; q++)
 	{
-		int n = sample->rows[q].length;
+		int near[PROFILE_STEPS + 1] = {0};
 
 		CHECK_FOR_INTERRUPTS();
-		k0_prepare(&query, sample->rows[q]);
-		query_items += n;
-		for (int r = 0; r < sample->count; r++)
+		query_items += sample->rows[q].length;
+		common += count_near(sample, q, &query, near);
+		for (int step = 0; step <= PROFILE_STEPS; step++)
 		{
-			Topk row = sample->rows[r];
-			double distance =
-				k0_normalize(k0_distance(&query, row, K0_NO_LIMIT), row.length, n);
-
-			if (r == q || distance == 1)
-				continue;
-			counts[(int) ceil(distance * PROFILE_STEPS)]++;
-			common += count_common(&query, row);
+			sums[step] += near[step];
+			logarithms[step] += log1p(near[step]);
 		}
 	}
 
 	profile->version = PROFILE_VERSION;
 	profile->mean_length = (float4) sample->items / (float4) sample->count;
-	profile->list_share = (float4) (common / Max(query_items * (sample->count - 1), 1));
+	profile->list_share = (float4) (common / Max(query_items * others, 1));
 	for (int step = 0; step <= PROFILE_STEPS; step++)
 	{
-		sum += counts[step];
-		profile->within[step] = (float4) Min(sum / pairs, 1);
+		profile->mean[step] = (float4) Min((sums[step] / queries + unseen) / others, 1);
+		profile->typical[step] =
+			(float4) Min((expm1(logarithms[step] / queries) + unseen) / others, 1);
 	}
 }
 

@@ -11,6 +11,7 @@
 #include "utils/spccache.h"
 
 #include "planner/planner.h"
+#include "storage/posting.h"
 
 /* In units of cpu_operator_cost, of which one distance is declared to take 10. */
 #define DESCENT_COST 100
@@ -93,6 +94,7 @@ ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 	double rows;
 	double random;
 	double sequential;
+	double misses = 0;
 	Cost list_cost;
 	Cost setup;
 
@@ -136,8 +138,12 @@ ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 	}
 	else
 	{
+		/* A sketch shows a long row's start, which cannot exceed a wide radius. */
+		if (profile.mean_length > SKETCH_MAX_BYTES && lists > SKETCH_MAX_BYTES * 2 / 3)
+			misses = Max(Min(lists * list_postings, index->tuples) - rows, 0);
 		*startup = *total;
-		*total += rows * RANGE_ROW_COST * cpu_operator_cost;
+		*total += (rows + misses) * RANGE_ROW_COST * cpu_operator_cost +
+				  misses * cpu_tuple_cost;
 		*correlation = heap_order_correlation(root, index, *selectivity);
 	}
 }

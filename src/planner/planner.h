@@ -80,8 +80,13 @@ typedef struct Profile
 	float4 mean_length;
 	float4 list_share; /* of rows that hold a given item of another row */
 
-	/* The share of pairs of rows within i / PROFILE_STEPS; for the last, below 1. */
-	float4 within[PROFILE_STEPS + 1];
+	/*
+	 * The share of rows within i / PROFILE_STEPS of another; for the last, below 1.
+	 * The mean gives a join's size.  But one cluster of equal rows can make it far
+	 * more than most queries find, so a single search goes by the geometric mean.
+	 */
+	float4 mean[PROFILE_STEPS + 1];
+	float4 typical[PROFILE_STEPS + 1];
 } Profile;
 
 /* selectivity.c */

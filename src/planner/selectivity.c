@@ -21,16 +21,23 @@
 
 #define UNKNOWN_THETA 0.2
 #define UNKNOWN_SELECTIVITY 0.001
+#define UNKNOWN_MATCHES 10
 
-/* Without statistics, take the rankings to be short, and from a large domain. */
+/*
+ * Without statistics, take the rankings to be short, and a query to match a few
+ * rows however large the table.  With a fixed share, a sequential scan would seem
+ * sure to fill a LIMIT at once.
+ */
 Profile
 profile_of(VariableStatData *column)
 {
-	Profile profile = {PROFILE_VERSION, 10, UNKNOWN_SELECTIVITY};
+	double rows = column->rel != NULL ? column->rel->tuples : 0;
+	double share = Min(UNKNOWN_SELECTIVITY, UNKNOWN_MATCHES / Max(rows, 1));
+	Profile profile = {PROFILE_VERSION, 10, (float4) share};
 	AttStatsSlot slot;
 
 	for (int step = 0; step <= PROFILE_STEPS; step++)
-		profile.within[step] = (float4) (UNKNOWN_SELECTIVITY * (step + 1) / 5);
+		profile.mean[step] = profile.typical[step] = (float4) (share * (step + 1) / 5);
 
 	if (HeapTupleIsValid(column->statsTuple) &&
 		get_attstatsslot(&slot, column->statsTuple, PROFILE_STATISTIC_KIND, InvalidOid,
@@ -93,15 +100,14 @@ condition_theta(PlannerInfo *root, const Distance *condition, double mean_length
 }
 
 static double
-profile_share(const Profile *profile, double theta)
+profile_share(const float4 *within, double theta)
 {
 	double position = theta * PROFILE_STEPS;
 	int step = (int) position;
 
 	if (theta < 0 || theta >= 1)
 		return theta >= 1;
-	return profile->within[step] +
-		   (position - step) * (profile->within[step + 1] - profile->within[step]);
+	return within[step] + (position - step) * (within[step + 1] - within[step]);
 }
 
 /* The share of all rows within the radius, given the share to expect of non-NULLs. */
@@ -199,10 +205,13 @@ condition_selectivity(PlannerInfo *root, Distance condition, int relid,
 					  SpecialJoinInfo *join)
 {
 	const Catalog *catalog = catalog_require();
+	bool wants_any_match =
+		join != NULL && (join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI);
 	VariableStatData column;
 	Profile profile;
 	const Const *query;
 	Radius radius;
+	bool radius_is_known;
 	double query_length;
 	double theta;
 	double share;
@@ -210,14 +219,19 @@ condition_selectivity(PlannerInfo *root, Distance condition, int relid,
 	examine_column(root, &condition, relid, &column);
 	profile = profile_of(&column);
 	theta = condition_theta(root, &condition, profile.mean_length, &query_length);
-	share = profile_share(&profile, theta);
+	radius_is_known = known_radius(root, &condition, &radius);
+
+	/* If a generic plan must guess, the index is the guess that cannot cost much. */
+	if (join != NULL && !wants_any_match)
+		share = profile_share(profile.mean, theta);
+	else
+		share = profile_share(profile.typical, radius_is_known ? theta : 0);
 	query = known_value(root, condition.right);
 
 	if (query != NULL && query->constisnull)
 		share = 0;
 	else if (query != NULL && HeapTupleIsValid(column.statsTuple) &&
-			 getBaseType(column.atttype) == catalog->topk &&
-			 known_radius(root, &condition, &radius) &&
+			 getBaseType(column.atttype) == catalog->topk && radius_is_known &&
 			 statistic_proc_security_check(&column, catalog->within))
 		share = sampled_share(&column, topk_from_datum(query->constvalue), radius,
 							  non_null_share(&column), share);
@@ -226,9 +240,7 @@ condition_selectivity(PlannerInfo *root, Distance condition, int relid,
 	ReleaseVariableStats(column);
 
 	CLAMP_PROBABILITY(share);
-	if (join != NULL && (join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI))
-		return share_with_a_match(root, join, share);
-	return share;
+	return wants_any_match ? share_with_a_match(root, join, share) : share;
 }
 
 /* These may be attached to any operator, so they go by what the operator is. */
