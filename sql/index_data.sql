@@ -64,6 +64,19 @@ INSERT INTO queries (query) SELECT ranking FROM lists WHERE id IN (1, 2, 4, 5, 7
 INSERT INTO queries (query) SELECT topk_head(ranking, 10) FROM lists WHERE id = 1;
 SELECT pairs, result FROM compare_kinds(10);
 
+-- Long rankings of popular items.  Reading all their lists would take some 10,000 pages,
+-- so an ordered scan gives those up and checks every row.
+INSERT INTO lists SELECT id, items(id, id, 40 + id % 2, 300, 3) FROM generate_series(1, 2000) id;
+INSERT INTO lists VALUES (0, '[]'), (-1, NULL), (-2, '[-1]'), (-3, '[0]');
+INSERT INTO queries (query) SELECT ranking FROM lists WHERE id IN (1, 2);
+CREATE INDEX giving_up ON lists USING ktlsh (ranking) WITH (fillfactor = 10);
+SET enable_sort = off;
+SELECT node->>'Index Name', (node->'Shared Hit Blocks')::int + (node->'Shared Read Blocks')::int < 5000 AS few_pages
+FROM queries, plan_nodes(format('SELECT id FROM lists ORDER BY ranking <~> %L', query), 'ANALYZE, BUFFERS') node;
+RESET enable_sort;
+DROP INDEX giving_up;
+SELECT pairs, result FROM compare_kinds(85, '{adjacent}');
+
 -- The most items
 INSERT INTO lists SELECT id, ARRAY(SELECT i FROM generate_series(1, 10000) i ORDER BY i + 3000 * id * chance(id, i))
 FROM generate_series(0, 2) id;

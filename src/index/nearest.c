@@ -13,10 +13,14 @@
  * The pending queue is bounded.  When it fills, its nearest quarter is kept, and
  * the cut prunes what is read next.  If the scan gets as far as the cut, it
  * reads the lists again with a larger queue, passing over the rows it has seen.
+ *
+ * Sketches say little about long rankings, so with popular items the lists can
+ * cost more than the table.  The scan then gives them up and checks every row.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "optimizer/plancat.h"
 #include "utils/memutils.h"
 
 #include "index/queue.h"
@@ -24,11 +28,15 @@
 #include "index/tid_set.h"
 
 #define FIRST_PENDING_LIMIT 256
+#define POSTINGS_PER_ROW 2 /* of a long query, cost as much as checking a row */
+#define FEWEST_TO_GIVE_UP 10000
 #define NO_CUT ((Neighbour){INFINITY, 0})
 
 struct Nearest
 {
 	Search *search;
+	Relation heap;
+	double table_rows; /* an estimate, or 0 until one is needed */
 	RowReader *rows;
 	MemoryContext query_context;
 
@@ -46,14 +54,16 @@ struct Nearest
 	/* The lists. */
 	ListCursor list;
 	bool list_is_open;
-	double paired_below; /* pair buckets have yielded all nearer rows */
+	int64 postings_before; /* the search's count when this query began */
+	double paired_below;   /* pair buckets have yielded all nearer rows */
 
 	/* The length list: the reach's lengths in turn, then NULL. */
 	int length_number;
 	SubkeyRange length;
 	ListCursor strangers;
 	bool strangers_are_open;
-	Queue batch; /* from one leaf of it */
+	bool strangers_began; /* with rows that have items; they are not marked as seen */
+	Queue batch;		  /* from one leaf of it */
 };
 
 Nearest *
@@ -62,6 +72,7 @@ nearest_begin(Search *search, Relation heap, Snapshot snapshot)
 	Nearest *nearest = palloc0(sizeof(Nearest));
 
 	nearest->search = search;
+	nearest->heap = heap;
 	nearest->rows = row_reader_begin(heap, search->tree.index, snapshot);
 	nearest->query_context = AllocSetContextCreate(
 		CurrentMemoryContext, "ktlsh ordered scan", ALLOCSET_DEFAULT_SIZES);
@@ -146,7 +157,8 @@ nearest_set_query(Nearest *nearest, const Topk *query, bool raw, Radius within)
 	nearest->within.raw = raw;
 	nearest->checked.count = nearest->batch.count = 0;
 	nearest->length_number = 0;
-	nearest->strangers_are_open = false;
+	nearest->strangers_are_open = nearest->strangers_began = false;
+	nearest->postings_before = nearest->search->postings;
 
 	k0_prepare(&nearest->query, ranking);
 	search_set_query(nearest->search, ranking, take_candidates, nearest);
@@ -251,6 +263,7 @@ read_more_strangers(Nearest *nearest)
 			nearest->length_number < reach->length_count
 				? reach->lengths[nearest->length_number]
 				: NULL_SUBKEY;
+		nearest->strangers_began |= nearest->length.first > 0;
 		cursor_open(&search->tree, &nearest->strangers, LENGTH_LIST, &nearest->length,
 					1);
 	}
@@ -259,16 +272,63 @@ read_more_strangers(Nearest *nearest)
 }
 
 static void
-check_pending(Nearest *nearest)
+check_row(Nearest *nearest, Tid tid)
 {
-	Neighbour entry = queue_pop(&nearest->pending);
+	Neighbour entry = {0, tid};
 
-	if (!tid_set_add(nearest->seen, entry.tid))
+	if (!tid_set_add(nearest->seen, tid))
 		return;
 	nearest->seen_count++;
-	if (row_reader_distance(nearest->rows, entry.tid, &nearest->query,
-							nearest->within.raw, &entry.distance))
+	if (row_reader_distance(nearest->rows, tid, &nearest->query, nearest->within.raw,
+							&entry.distance) &&
+		radius_admits(nearest->within, entry.distance))
 		queue_push(&nearest->checked, entry);
+}
+
+static bool
+lists_cost_too_much(Nearest *nearest)
+{
+	int64 postings = nearest->search->postings - nearest->postings_before;
+	BlockNumber pages;
+	double all_visible;
+
+	if (nearest->search->n <= SKETCH_MAX_BYTES || postings < FEWEST_TO_GIVE_UP ||
+		nearest->strangers_began)
+		return false;
+	if (nearest->table_rows == 0)
+		estimate_rel_size(nearest->heap, NULL, &pages, &nearest->table_rows,
+						  &all_visible);
+	return (double) postings > POSTINGS_PER_ROW * nearest->table_rows;
+}
+
+/* A CandidateSink. */
+static void
+check_candidates(const Candidate *candidates, int count, void *nearest)
+{
+	for (int i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		check_row(nearest, candidates[i].tid);
+	}
+}
+
+/* Afterwards only empty rankings and NULLs are left unseen. */
+static void
+check_all_rows(Nearest *nearest)
+{
+	Search *search = nearest->search;
+	SubkeyRange lengths = {1, (uint16) search->longest};
+	ListCursor cursor;
+
+	search->sink = check_candidates;
+	cursor_open(&search->tree, &cursor, LENGTH_LIST, &lengths, 1);
+	while (search_read_leaf(search, &cursor))
+		;
+	search->sink = take_candidates;
+
+	nearest->pending.count = 0;
+	nearest->cut = NO_CUT;
+	nearest->paired_below = INFINITY;
 }
 
 bool
@@ -298,9 +358,11 @@ nearest_next(Nearest *nearest, Tid *tid, double *distance, bool *is_null)
 			return true;
 		}
 		if (!only_nulls && pending == least)
-			check_pending(nearest);
+			check_row(nearest, queue_pop(&nearest->pending).tid);
 		else if (!only_nulls && nearest->cut.distance == least)
 			reread_lists(nearest);
+		else if (!only_nulls && lists == least && lists_cost_too_much(nearest))
+			check_all_rows(nearest);
 		else if (!only_nulls && lists == least)
 			read_more_of_lists(nearest, lists);
 		else if (nearest->batch.count == 0)

@@ -15,8 +15,13 @@
 bool
 heap_allows_prefetch(Relation heap)
 {
+#ifdef USE_VALGRIND
+	/* Such a server reports every look at a buffer that is not pinned. */
+	return false;
+#else
 	return heap->rd_tableam == GetHeapamTableAmRoutine() &&
 		   get_tablespace_io_concurrency(heap->rd_rel->reltablespace) > 0;
+#endif
 }
 
 /*

@@ -44,8 +44,9 @@ append_and_log(Tree *tree, Buffer buffer, const Posting *posting)
 	MarkBufferDirty(buffer);
 	if (RelationNeedsWAL(tree->index))
 	{
-		char record[FRAGMENT_COUNT * 2 * sizeof(OffsetNumber) + 2 * sizeof(LocationIndex) +
-					sizeof(TailSlot) + TAIL_BODY_BYTES + SKETCH_MAX_BYTES];
+		char record[FRAGMENT_COUNT * 2 * sizeof(OffsetNumber) +
+					2 * sizeof(LocationIndex) + sizeof(TailSlot) + TAIL_BODY_BYTES +
+					SKETCH_MAX_BYTES];
 		char *end = put_fragment(record, page, offsetof(PageHeaderData, pd_lower),
 								 offsetof(PageHeaderData, pd_special));
 		XLogRecPtr lsn;
