@@ -81,6 +81,9 @@ copy_installation() {
 		mkdir -p "$(dirname "$stage$directory")"
 		[[ -e $stage$directory ]] || ln -s "$directory" "$stage$directory"
 	done
+	directory=$("$stage$("$PG_CONFIG" --bindir)/pg_config" --pkglibdir)
+	[[ $directory == "$(realpath "$stage")"/* ]] ||
+		die "the installation of $PG_CONFIG does not work from a copy: set PG_CONFIG to another"
 }
 
 # stage_extension [MAKE_ARGUMENT...]: build a copy of the checkout with -Werror, and
@@ -89,19 +92,20 @@ copy_installation() {
 # account may write. A command that this one runs shares both, and builds nothing.
 # shellcheck disable=SC2120
 stage_extension() {
-	local stage bindir
+	local stage="" bindir
 	require_postgres
 	if [[ $# == 0 && $PG_CONFIG == "${ktlsh_staged_pg_config:-}" ]]; then
 		SOURCE=$ktlsh_staged_source
 		return
 	fi
 	say "Building ktlsh for a private copy of $("$PG_CONFIG" --version)"
-	stage=$WORK/pg$PG_MAJOR
+	# An installation that the calling command made for this run needs no copy.
+	if [[ ! $PG_CONFIG -ef ${ktlsh_throwaway_pg_config:-} ]]; then
+		stage=$WORK/pg$PG_MAJOR
+		copy_installation "$stage"
+	fi
 	bindir=$stage$("$PG_CONFIG" --bindir)
 	SOURCE=$WORK/source$PG_MAJOR
-	copy_installation "$stage"
-	[[ $("$bindir/pg_config" --pkglibdir) == "$(realpath "$stage")"/* ]] ||
-		die "the installation of $PG_CONFIG does not work from a copy"
 	copy_source "$SOURCE"
 	quietly make -s -C "$SOURCE" -j "$(nproc)" PG_CONFIG="$PG_CONFIG" DESTDIR="$stage" \
 		with_llvm=no COPT="-Werror ${KTLSH_CFLAGS:-}" "$@" install || die "the build failed"
