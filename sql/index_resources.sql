@@ -5,11 +5,18 @@
 SET enable_sort = off;
 
 -- Each kind of scan counts in the statistics views.
-SELECT count(*) FROM lists WHERE ranking <~> '[1,2,3,4,5,6,7,8,9,10]' <= 0;
-SELECT count(*) FROM (SELECT FROM lists ORDER BY ranking <~> '[1,2,3]' LIMIT 5) _;
+CREATE FUNCTION counted(search text, OUT scans text, OUT rows bigint, OUT agrees bool) LANGUAGE plpgsql AS $$
+BEGIN
+	search := format('SELECT count(*) FROM (SELECT FROM lists %s) _', search);
+	scans := scans(search);
+	EXECUTE search INTO rows;
+	agrees := ARRAY[ROW(rows)::text] = reference_rows(search, NULL);
+END $$;
+SELECT * FROM counted($$WHERE ranking <~> '[1,2,3,4,5,6,7,8,9,10]' <= 0$$);
+SELECT * FROM counted($$ORDER BY ranking <~> '[1,2,3]' LIMIT 5$$);
 SET enable_bitmapscan = on;
 SET enable_indexscan = off;
-SELECT count(*) FROM lists WHERE ranking <~> '[]' <= 0;
+SELECT * FROM counted($$WHERE ranking <~> '[]' <= 0$$);
 RESET enable_indexscan;
 SET enable_bitmapscan = off;
 SELECT pg_stat_force_next_flush();

@@ -68,10 +68,11 @@ sub stops_part_way
 
 my $query = "(SELECT long_ranking(1))";
 my $range = "SELECT id FROM lists WHERE ranking <~> $query < 0.999";
-$session->query_safe("SELECT force_scan('Index Scan', '$range')");
+my $ordered = "SELECT id FROM lists ORDER BY ranking <~> long_ranking(-9990)";
+$session->query_safe("SELECT force_scan('Index Scan', '$_')") for $range, $ordered;
 
 stops_part_way('a range scan', $range, $pages_read);
-stops_part_way('an ordered scan', "SELECT id FROM lists ORDER BY ranking <~> long_ranking(-9990)", $pages_read);
+stops_part_way('an ordered scan', $ordered, $pages_read);
 stops_part_way('ktlsh_stats', "SELECT ktlsh_stats('lists_index')", $pages_read);
 stops_part_way('ktlsh_check', "SELECT ktlsh_check('lists_index')", $pages_read);
 stops_part_way("a build's load", 'REINDEX INDEX lists_index', $wal_written);

@@ -24,7 +24,20 @@ step a_insert { INSERT INTO lists VALUES (1, '[1,2,3]'); }
 step a_commit { COMMIT; }
 
 session b
-setup { SET enable_seqscan = off; BEGIN ISOLATION LEVEL SERIALIZABLE; }
+setup
+{
+	BEGIN;
+	SET enable_seqscan = off;
+	DO $$
+	DECLARE
+		plan jsonb;
+	BEGIN
+		EXECUTE $q$EXPLAIN (FORMAT JSON) SELECT id FROM lists WHERE ranking <~> '[1,3,2]' < 0.2$q$ INTO plan;
+		ASSERT plan @? '$.** ? (@."Index Name" == "lists_index")', 'b_read would not use the index';
+	END $$;
+	COMMIT;
+	BEGIN ISOLATION LEVEL SERIALIZABLE;
+}
 step b_read { SELECT id FROM lists WHERE ranking <~> '[1,3,2]' < 0.2; }
 step b_insert { INSERT INTO lists VALUES (2, '[1,3,2]'); }
 step b_commit { COMMIT; }
