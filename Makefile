@@ -2,7 +2,7 @@ EXTENSION = ktlsh
 EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).control)
 
 MODULE_big = ktlsh
-OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c)))
+OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
 DATA_built = sql/ktlsh--$(EXTVERSION).sql
 DATA = $(wildcard sql/ktlsh--*--*.sql)
 PG_CPPFLAGS = -Isrc
@@ -29,7 +29,7 @@ PG_CONFIG ?= pg_config
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
-$(OBJS): $(wildcard src/*.h src/*/*.h)
+$(OBJS): $(wildcard src/*.h src/*/*.h src/*/*/*.h)
 
 $(DATA_built): $(sort $(wildcard sql/install/*.sql))
 	cat $^ > $@

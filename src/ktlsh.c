@@ -18,7 +18,8 @@ void
 _PG_init(void)
 {
 	k0_table_seed = pg_prng_uint64(&pg_global_prng_state);
-	define_options_and_settings();
+	define_options();
+	define_settings();
 	catalog_watch();
 	install_planner_hooks();
 }

@@ -3,11 +3,9 @@
  */
 #include "postgres.h"
 
-#include "access/parallel.h"
 #include "commands/progress.h"
 #include "miscadmin.h"
 #include "pgstat.h"
-#include "utils/memutils.h"
 
 #include "index/build.h"
 
@@ -19,14 +17,6 @@ typedef enum BuildPhase
 } BuildPhase;
 
 #define PROGRESS_STEP 4096
-
-typedef struct RowSink
-{
-	PairKind kind;
-	PostingSorter *sorter;
-	BuildTotals *totals;
-	MemoryContext scratch;
-} RowSink;
 
 char *
 ktlsh_build_phase_name(int64 phase)
@@ -44,38 +34,6 @@ ktlsh_build_phase_name(int64 phase)
 		default:
 			return NULL;
 	}
-}
-
-static void
-add_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is_alive,
-		void *state)
-{
-	RowSink *sink = state;
-	MemoryContext caller = MemoryContextSwitchTo(sink->scratch);
-	RowPostings postings = row_postings(sink->kind, row, values[0], is_null[0]);
-
-	sorter_add(sink->sorter, postings.postings, postings.count);
-	if (postings.length >= 0)
-		length_set_add(&sink->totals->lengths, postings.length);
-	sink->totals->index_rows++;
-	sink->totals->postings += postings.count;
-
-	MemoryContextSwitchTo(caller);
-	MemoryContextReset(sink->scratch);
-}
-
-void
-build_scan_rows(Relation heap, Relation index, IndexInfo *info, PairKind kind,
-				TableScanDesc scan, PostingSorter *sorter, BuildTotals *totals)
-{
-	RowSink sink = {kind, sorter, totals};
-
-	sink.scratch = AllocSetContextCreate(CurrentMemoryContext, "ktlsh build",
-										 ALLOCSET_DEFAULT_SIZES);
-	totals->heap_rows = table_index_build_scan(
-		heap, index, info, true, !IsParallelWorker(), add_row, &sink, scan);
-	totals->broken_hot_chain = info->ii_BrokenHotChain;
-	MemoryContextDelete(sink.scratch);
 }
 
 static void

@@ -16,7 +16,7 @@ typedef struct BuildTotals
 	LengthSet lengths;
 } BuildTotals;
 
-/* build.c: sort the postings of one participant's rows; with no scan, of all rows. */
+/* build_rows.c: sort the postings of a participant's rows; with no scan, of all. */
 extern void build_scan_rows(Relation heap, Relation index, IndexInfo *info,
 							PairKind kind, TableScanDesc scan, PostingSorter *sorter,
 							BuildTotals *totals);

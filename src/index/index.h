@@ -9,8 +9,7 @@
 #include "access/tableam.h"
 #include "nodes/execnodes.h"
 
-#include "lsh/lsh.h"
-#include "storage/storage.h"
+#include "search/search.h"
 
 /* The operators of an operator class. */
 #define STRATEGY_IN_BALL 1		/* <~@ */
@@ -19,16 +18,11 @@
 #define STRATEGY_COUNT 3
 
 /* options.c */
-extern int setting_probes;
-
-extern void define_options_and_settings(void);
-extern Scheme scheme_in_force(void);
+extern void define_options(void);
 extern bytea *ktlsh_options(Datum options, bool validate);
 extern PairKind option_pairs(Relation index);
 extern int option_fillfactor(Relation index);
 extern const char *pair_kind_name(PairKind kind);
-extern const char *scheme_name(Scheme scheme);
-extern PairKind read_metapage(Tree *tree, TreeMeta *meta);
 
 /* postings.c */
 typedef struct RowPostings
@@ -67,14 +61,5 @@ extern void ktlsh_end_scan(IndexScanDesc scan);
 
 /* validate.c */
 extern bool ktlsh_validate(Oid opclass);
-
-/* rows.c: the indexed ranking of a heap row. */
-typedef struct RowReader RowReader;
-
-extern RowReader *row_reader_begin(Relation heap, Relation index, Snapshot snapshot);
-extern bool row_reader_fetch(RowReader *reader, Tid tid, Topk *ranking);
-extern bool row_reader_distance(RowReader *reader, Tid tid, K0Query *query, bool raw,
-								double *distance);
-extern void row_reader_end(RowReader *reader);
 
 #endif

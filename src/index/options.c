@@ -1,10 +1,9 @@
 /*
- * Index options and settings.
+ * Index options.
  */
 #include "postgres.h"
 
 #include "access/reloptions.h"
-#include "utils/guc.h"
 
 #include "index/index.h"
 
@@ -18,36 +17,17 @@ typedef struct Options
 	int fillfactor;
 } Options;
 
-static int setting_scheme = SCHEME_AUTO;
-int setting_probes = 0;
-static bool setting_simd = true;
-
 static relopt_kind options_kind;
 
-/* Both tables are in the order of their enums. */
+/* In the order of the enum. */
 static relopt_enum_elt_def pair_kinds[] = {
 	{"adjacent", PAIRS_ADJACENT},
 	{"all", PAIRS_ALL},
 	{NULL},
 };
 
-static const struct config_enum_entry schemes[] = {
-	{"auto", SCHEME_AUTO},
-	{"inverted", SCHEME_INVERTED},
-	{"inverted_drop", SCHEME_INVERTED_DROP},
-	{"unordered_pairs", SCHEME_UNORDERED_PAIRS},
-	{"ordered_pairs", SCHEME_ORDERED_PAIRS},
-	{NULL},
-};
-
-static void
-assign_simd(bool allow, void *extra)
-{
-	k0_allow_acceleration(allow);
-}
-
 void
-define_options_and_settings(void)
+define_options(void)
 {
 	options_kind = add_reloption_kind();
 	add_enum_reloption(options_kind, "pairs", "Which pairs of items have buckets",
@@ -56,32 +36,6 @@ define_options_and_settings(void)
 					   AccessExclusiveLock);
 	add_int_reloption(options_kind, "fillfactor", "How full a build leaves each leaf",
 					  DEFAULT_FILLFACTOR, 10, 100, ShareUpdateExclusiveLock);
-
-	DefineCustomEnumVariable("ktlsh.scheme",
-							 "Sets how a range scan chooses its buckets.", NULL,
-							 &setting_scheme, SCHEME_AUTO, schemes, PGC_USERSET,
-							 GUC_EXPLAIN, NULL, NULL, NULL);
-	DefineCustomIntVariable(
-		"ktlsh.probes", "Sets the most buckets that a range scan probes.",
-		"0 probes as many as an exact answer needs. Any other value "
-		"may miss rows.",
-		&setting_probes, 0, 0, PG_INT32_MAX, PGC_USERSET, GUC_EXPLAIN, NULL, NULL,
-		NULL);
-	DefineCustomBoolVariable("ktlsh.simd",
-							 "Allows vector and bit-counting instructions, where the "
-							 "processor has them.",
-							 NULL, &setting_simd, true, PGC_USERSET, 0, NULL,
-							 assign_simd, NULL);
-	MarkGUCPrefixReserved("ktlsh");
-}
-
-/* Under a cap, "auto" is Scheme 1, which finds the most for each pair it probes. */
-Scheme
-scheme_in_force(void)
-{
-	if (setting_scheme == SCHEME_AUTO && setting_probes > 0)
-		return SCHEME_UNORDERED_PAIRS;
-	return (Scheme) setting_scheme;
 }
 
 bytea *
@@ -117,20 +71,4 @@ const char *
 pair_kind_name(PairKind kind)
 {
 	return pair_kinds[kind].string_val;
-}
-
-const char *
-scheme_name(Scheme scheme)
-{
-	return schemes[scheme].name;
-}
-
-/* Returns the kind that the index was built with. */
-PairKind
-read_metapage(Tree *tree, TreeMeta *meta)
-{
-	tree_read_meta(tree, meta);
-	if (meta->variant > PAIRS_ALL)
-		tree_report_damage(tree, 0, "The metapage names an unknown kind of pairs.");
-	return (PairKind) meta->variant;
 }

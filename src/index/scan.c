@@ -12,7 +12,7 @@
 #include "utils/snapmgr.h"
 
 #include "compat.h"
-#include "index/search.h"
+#include "index/index.h"
 
 #define BITMAP_BATCH 256
 

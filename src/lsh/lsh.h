@@ -7,7 +7,7 @@
 #ifndef KTLSH_LSH_H
 #define KTLSH_LSH_H
 
-#include "distance/bounds.h"
+#include "measure/bounds.h"
 
 /* Stored in the metapage. */
 typedef enum PairKind

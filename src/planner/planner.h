@@ -7,7 +7,7 @@
 #include "nodes/pathnodes.h"
 #include "utils/selfuncs.h"
 
-#include "distance/distance.h"
+#include "measure/distance.h"
 
 /* The extension's own objects in this database. */
 typedef struct Catalog

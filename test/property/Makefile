@@ -3,7 +3,7 @@ PG_CONFIG ?= pg_config
 SEED = 1
 
 SRC = ../../src
-SOURCES = $(wildcard *.c $(SRC)/distance/*.c $(SRC)/lsh/*.c) $(SRC)/topk/encode.c
+SOURCES = $(wildcard *.c $(SRC)/measure/*.c $(SRC)/lsh/*.c) $(SRC)/topk/encode.c
 HEADERS = $(wildcard *.h $(SRC)/*.h $(SRC)/*/*.h)
 
 # The linker drops the SQL functions, and with them their calls into the server.

@@ -1,5 +1,5 @@
 /*
- * Property tests: src/distance and src/lsh against the definition of K0.
+ * Property tests: src/measure and src/lsh against the definition of K0.
  */
 #ifndef KTLSH_PROPERTY_H
 #define KTLSH_PROPERTY_H

@@ -23,9 +23,9 @@
 #include "optimizer/plancat.h"
 #include "utils/memutils.h"
 
-#include "index/queue.h"
-#include "index/search.h"
-#include "index/tid_set.h"
+#include "search/queue.h"
+#include "search/search.h"
+#include "search/tid_set.h"
 
 #define FIRST_PENDING_LIMIT 256
 #define POSTINGS_PER_ROW 2 /* of a long query, cost as much as checking a row */

@@ -19,7 +19,7 @@
 #include "port/pg_bitutils.h"
 #include "utils/memutils.h"
 
-#include "distance/distance.h"
+#include "measure/distance.h"
 
 #ifdef K0_ACCELERATED
 #include <immintrin.h>

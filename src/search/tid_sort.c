@@ -10,7 +10,7 @@
 #include "utils/memutils.h"
 
 #include "compat.h"
-#include "index/search.h"
+#include "search/search.h"
 
 #define FIRST_CAPACITY 256
 #define RADIX_MIN_TIDS 40

@@ -5,7 +5,7 @@
 #ifndef KTLSH_BOUNDS_H
 #define KTLSH_BOUNDS_H
 
-#include "distance/distance.h"
+#include "measure/distance.h"
 
 /* The row shares at most this many items with the query. */
 static inline int

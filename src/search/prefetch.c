@@ -8,9 +8,10 @@
  */
 #include "postgres.h"
 
+#include "access/tableam.h"
 #include "utils/spccache.h"
 
-#include "index/search.h"
+#include "search/search.h"
 
 bool
 heap_allows_prefetch(Relation heap)

@@ -19,7 +19,7 @@
 #include "utils/snapmgr.h"
 
 #include "compat.h"
-#include "index/inspect.h"
+#include "inspect/inspect.h"
 
 /* Counts and buckets tell of every row, so the caller must be able to read them all. */
 static void

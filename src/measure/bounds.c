@@ -3,7 +3,7 @@
  */
 #include "postgres.h"
 
-#include "distance/bounds.h"
+#include "measure/bounds.h"
 
 void
 sketch_table_fill(SketchTable *table, const uint64 *hashes, int length)

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include "index/search.h"
+#include "search/search.h"
 
 static void
 read_whole_lengths(Search *search)

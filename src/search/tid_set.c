@@ -5,7 +5,7 @@
 
 #include "common/hashfn.h"
 
-#include "index/tid_set.h"
+#include "search/tid_set.h"
 
 typedef struct TidWord
 {

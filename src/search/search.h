@@ -4,7 +4,8 @@
 #ifndef KTLSH_SEARCH_H
 #define KTLSH_SEARCH_H
 
-#include "index/index.h"
+#include "search/settings.h"
+#include "storage/storage.h"
 
 /* A posting that its sketch could not rule out. */
 typedef struct Candidate
@@ -46,6 +47,7 @@ typedef struct Search
 } Search;
 
 /* search.c */
+extern PairKind read_metapage(Tree *tree, TreeMeta *meta);
 extern Search *search_begin(Relation index, Snapshot snapshot);
 extern void search_set_query(Search *search, Topk query, CandidateSink sink,
 							 void *state);
@@ -73,6 +75,15 @@ extern void nearest_set_query(Nearest *nearest, const Topk *query, bool raw,
 							  Radius within);
 extern bool nearest_next(Nearest *nearest, Tid *tid, double *distance, bool *is_null);
 extern void nearest_end(Nearest *nearest);
+
+/* rows.c: the indexed ranking of a heap row. */
+typedef struct RowReader RowReader;
+
+extern RowReader *row_reader_begin(Relation heap, Relation index, Snapshot snapshot);
+extern bool row_reader_fetch(RowReader *reader, Tid tid, Topk *ranking);
+extern bool row_reader_distance(RowReader *reader, Tid tid, K0Query *query, bool raw,
+								double *distance);
+extern void row_reader_end(RowReader *reader);
 
 /* prefetch.c */
 #define PREFETCH_ROWS 16

@@ -12,7 +12,7 @@
 #include "utils/fmgrprotos.h"
 
 #include "compat.h"
-#include "distance/distance.h"
+#include "measure/distance.h"
 
 #define BALL_FORMAT_VERSION 1
 #define RAW_MARK " k0 "

@@ -6,7 +6,7 @@
 #include "port/pg_bitutils.h"
 #include "utils/memutils.h"
 
-#include "index/search.h"
+#include "search/search.h"
 
 /* Rough costs, in visits to a leaf, for choosing between lists and pair buckets. */
 #define COST_DESCENT 1.0
@@ -14,6 +14,16 @@
 #define COST_LEAF_FETCH 100.0 /* fetching all of its rows from the heap */
 #define COST_POSTING 0.003
 #define COST_CANDIDATE 0.03
+
+/* Returns the kind that the index was built with. */
+PairKind
+read_metapage(Tree *tree, TreeMeta *meta)
+{
+	tree_read_meta(tree, meta);
+	if (meta->variant > PAIRS_ALL)
+		tree_report_damage(tree, 0, "The metapage names an unknown kind of pairs.");
+	return (PairKind) meta->variant;
+}
 
 /*
  * The row lengths are read once.  That is enough under an MVCC snapshot: a row

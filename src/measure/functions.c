@@ -9,7 +9,7 @@
 #include "utils/fmgrprotos.h"
 #include "utils/numeric.h"
 
-#include "distance/distance.h"
+#include "measure/distance.h"
 
 /* The argument that stays the same from row to row, prepared. */
 typedef struct ArgumentCache

@@ -6,7 +6,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "index/queue.h"
+#include "search/queue.h"
 
 #define FIRST_CAPACITY 256
 

@@ -3,7 +3,7 @@
  */
 #include "postgres.h"
 
-#include "index/search.h"
+#include "search/search.h"
 
 #ifdef K0_ACCELERATED
 #include <immintrin.h>

@@ -11,8 +11,8 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "index/inspect.h"
-#include "index/tid_set.h"
+#include "inspect/inspect.h"
+#include "search/tid_set.h"
 
 /* Postings are counted by group of rows, so that a surplus is soon traced. */
 #define ROW_GROUPS 1021

@@ -7,7 +7,7 @@
 #include "utils/builtins.h"
 #include "utils/json.h"
 
-#include "index/inspect.h"
+#include "inspect/inspect.h"
 
 #define LARGEST_BUCKETS 10
 

@@ -7,8 +7,8 @@
 #include "storage/predicate.h"
 #include "utils/builtins.h"
 
-#include "index/inspect.h"
-#include "index/search.h"
+#include "inspect/inspect.h"
+#include "search/search.h"
 
 enum
 {

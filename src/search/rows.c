@@ -3,10 +3,11 @@
  */
 #include "postgres.h"
 
+#include "access/tableam.h"
 #include "catalog/index.h"
 #include "executor/executor.h"
 
-#include "index/index.h"
+#include "search/search.h"
 
 struct RowReader
 {

@@ -7,7 +7,7 @@
  */
 #include "postgres.h"
 
-#include "distance/distance.h"
+#include "measure/distance.h"
 
 /* Never below the true limit, and at most two above it. */
 static inline int

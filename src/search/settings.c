@@ -1,0 +1,64 @@
+/*
+ * The settings.
+ */
+#include "postgres.h"
+
+#include "utils/guc.h"
+
+#include "search/settings.h"
+
+static int setting_scheme = SCHEME_AUTO;
+int setting_probes = 0;
+static bool setting_simd = true;
+
+/* In the order of the enum. */
+static const struct config_enum_entry schemes[] = {
+	{"auto", SCHEME_AUTO},
+	{"inverted", SCHEME_INVERTED},
+	{"inverted_drop", SCHEME_INVERTED_DROP},
+	{"unordered_pairs", SCHEME_UNORDERED_PAIRS},
+	{"ordered_pairs", SCHEME_ORDERED_PAIRS},
+	{NULL},
+};
+
+static void
+assign_simd(bool allow, void *extra)
+{
+	k0_allow_acceleration(allow);
+}
+
+void
+define_settings(void)
+{
+	DefineCustomEnumVariable("ktlsh.scheme",
+							 "Sets how a range scan chooses its buckets.", NULL,
+							 &setting_scheme, SCHEME_AUTO, schemes, PGC_USERSET,
+							 GUC_EXPLAIN, NULL, NULL, NULL);
+	DefineCustomIntVariable(
+		"ktlsh.probes", "Sets the most buckets that a range scan probes.",
+		"0 probes as many as an exact answer needs. Any other value "
+		"may miss rows.",
+		&setting_probes, 0, 0, PG_INT32_MAX, PGC_USERSET, GUC_EXPLAIN, NULL, NULL,
+		NULL);
+	DefineCustomBoolVariable("ktlsh.simd",
+							 "Allows vector and bit-counting instructions, where the "
+							 "processor has them.",
+							 NULL, &setting_simd, true, PGC_USERSET, 0, NULL,
+							 assign_simd, NULL);
+	MarkGUCPrefixReserved("ktlsh");
+}
+
+/* Under a cap, "auto" is Scheme 1, which finds the most for each pair it probes. */
+Scheme
+scheme_in_force(void)
+{
+	if (setting_scheme == SCHEME_AUTO && setting_probes > 0)
+		return SCHEME_UNORDERED_PAIRS;
+	return (Scheme) setting_scheme;
+}
+
+const char *
+scheme_name(Scheme scheme)
+{
+	return schemes[scheme].name;
+}
