@@ -3,8 +3,7 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).c
 
 MODULE_big = ktlsh
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
-DATA_built = sql/ktlsh--$(EXTVERSION).sql
-DATA = $(wildcard sql/ktlsh--*--*.sql)
+DATA_built = sql/ktlsh--0.1.0.sql sql/ktlsh--0.1.0--0.2.0.sql sql/ktlsh--0.2.0.sql
 PG_CPPFLAGS = -Isrc
 
 TEST_DATABASE_OPTS = --load-extension=ktlsh --encoding=UTF8 --no-locale
@@ -31,7 +30,12 @@ include $(PGXS)
 
 $(OBJS): $(wildcard src/*.h src/*/*.h src/*/*/*.h)
 
-$(DATA_built): $(sort $(wildcard sql/install/*.sql))
+# sql/install/VERSION holds what that release added, and never changes afterwards.
+added_in = $(sort $(wildcard sql/install/$1/*.sql))
+sql/ktlsh--0.1.0.sql: $(call added_in,0.1.0)
+sql/ktlsh--0.1.0--0.2.0.sql: sql/install/update_header.sql $(call added_in,0.2.0)
+sql/ktlsh--0.2.0.sql: $(call added_in,0.1.0) $(call added_in,0.2.0)
+$(DATA_built):
 	cat $^ > $@
 
 # Not part of installcheck: TAP tests start servers of their own, which root may

@@ -1,0 +1,2 @@
+\echo Use "ALTER EXTENSION ktlsh UPDATE" to load this file. \quit
+
