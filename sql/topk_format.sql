@@ -20,7 +20,7 @@ SELECT DISTINCT ranking::bytea FROM unnest(ARRAY[
 
 -- An unknown version and damaged values are refused.
 SELECT pg_temp.try(format('%L::bytea::topk', bytes)) FROM unnest(ARRAY[
-	'\x02000000', '\x0100', '\x01030000', '\x01000200 01000000', '\x01020100', '\x01020100 05 6162',
+	'\x03000000', '\x0100', '\x01030000', '\x01000200 01000000', '\x01020100', '\x01020100 05 6162',
 	'\x01020100 ff 0100', '\x01020100 80']) bytes;
 DROP CAST (topk AS bytea);
 DROP CAST (bytea AS topk);

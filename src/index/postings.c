@@ -8,8 +8,6 @@
 
 #include "index/index.h"
 
-StaticAssertDecl(TOPK_MAX_ITEMS <= POSTING_MAX_LENGTH, "every ranking can be indexed");
-
 /*
  * In key order, in the current memory context.  The posting in the length list
  * has no sketch: it is read only when the length alone settles the distance.
@@ -30,6 +28,10 @@ row_postings(PairKind kind, ItemPointer row, Datum value, bool is_null)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("ktlsh cannot index a row at offset %u", row->ip_posid),
 				errhint("Use a table with the heap access method."));
+
+	if (m > POSTING_MAX_LENGTH || ranking.ties != NULL)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("ktlsh cannot index this ranking"));
 
 	ranking_hashes(ranking, hashes);
 	for (int i = 0; i < sketch_size(m); i++)

@@ -5,18 +5,26 @@
 
 #include "topk/encode.h"
 
-/* Allocate a value and write its headers.  Returns where its items go. */
+/* Allocate a value and write all that precedes its items.  Returns where they go. */
 static uint8 *
-start_value(Datum *result, TopkLayout layout, int length, size_t item_bytes)
+start_value(Datum *result, TopkLayout layout, int length, const bool *tied,
+			size_t item_bytes)
 {
-	TopkHeader header = {TOPK_FORMAT_VERSION, layout, length};
-	size_t size = VARHDRSZ + sizeof(header) + item_bytes;
+	bool has_ties = tied != NULL && memchr(tied, true, length) != NULL;
+	TopkHeader header = {has_ties ? TOPK_TIED_VERSION : TOPK_FORMAT_VERSION, layout,
+						 length};
+	size_t ties_size = has_ties ? topk_ties_size(length) : 0;
+	size_t size = VARHDRSZ + sizeof(header) + ties_size + item_bytes;
 	struct varlena *value = palloc(size);
+	uint8 *ties = (uint8 *) VARDATA(value) + sizeof(header);
 
 	SET_VARSIZE(value, size);
 	memcpy(VARDATA(value), &header, sizeof(header));
+	memset(ties, 0, ties_size);
+	for (int i = 0; has_ties && i < length; i++)
+		ties[i / 8] |= tied[i] << i % 8;
 	*result = PointerGetDatum(value);
-	return (uint8 *) VARDATA(value) + sizeof(header);
+	return ties + ties_size;
 }
 
 static uint8 *
@@ -51,6 +59,12 @@ put_tagged(uint8 *to, TopkItem item)
 Datum
 topk_encode(const TopkItem *items, int length)
 {
+	return topk_encode_tied(items, NULL, length);
+}
+
+Datum
+topk_encode_tied(const TopkItem *items, const bool *tied, int length)
+{
 	TopkLayout layout = TOPK_INT32;
 	size_t size = 0;
 	Datum result;
@@ -67,7 +81,7 @@ topk_encode(const TopkItem *items, int length)
 	if (layout != TOPK_MIXED)
 		size = length * (layout == TOPK_INT32 ? sizeof(int32) : sizeof(int64));
 
-	to = start_value(&result, layout, length, size);
+	to = start_value(&result, layout, length, tied, size);
 	for (int i = 0; i < length; i++)
 	{
 		int32 narrow = (int32) items[i].number;
@@ -88,6 +102,6 @@ topk_encode_int32(const int32 *items, int length)
 	size_t size = length * sizeof(int32);
 	Datum result;
 
-	memcpy(start_value(&result, TOPK_INT32, length, size), items, size);
+	memcpy(start_value(&result, TOPK_INT32, length, NULL, size), items, size);
 	return result;
 }

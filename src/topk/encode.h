@@ -10,4 +10,7 @@
 extern Datum topk_encode(const TopkItem *items, int length);
 extern Datum topk_encode_int32(const int32 *items, int length);
 
+/* tied[i] joins item i to the one before.  Each tie is in the order of items. */
+extern Datum topk_encode_tied(const TopkItem *items, const bool *tied, int length);
+
 #endif

@@ -11,7 +11,8 @@ topk_report_version(int version)
 	ereport(
 		ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		errmsg("topk value has unknown format version %d", version),
-		errdetail("This release of ktlsh reads version %d.", TOPK_FORMAT_VERSION),
+		errdetail("This release of ktlsh reads versions %d and %d.",
+				  TOPK_FORMAT_VERSION, TOPK_TIED_VERSION),
 		errhint("Install the release of ktlsh that wrote the value, or a later one."));
 }
 

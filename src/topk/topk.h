@@ -12,6 +12,10 @@
  *				0x80-0x90	text of (tag - 0x80) * 256 + next byte bytes
  *				0xFF		an eight-byte integer
  *
+ * A ranking with ties has version 2, and a bitmap between the header and the
+ * items: bit i % 8 of byte i / 8 is set if item i is tied with the one before.
+ * A tie's items are in the order of items.
+ *
  * Equal rankings therefore have equal bytes.  Integers are in the machine's
  * byte order.
  */
@@ -25,6 +29,7 @@
 #endif
 
 #define TOPK_FORMAT_VERSION 1
+#define TOPK_TIED_VERSION 2
 #define TOPK_MAX_ITEMS 10000
 #define TOPK_MAX_TEXT_BYTES 4096
 
@@ -59,7 +64,30 @@ typedef struct Topk
 	const uint8 *end;
 	int length;
 	TopkLayout layout;
+	const uint8 *ties; /* the bitmap, or NULL if there is no tie */
 } Topk;
+
+static inline size_t
+topk_ties_size(int length)
+{
+	return (size_t) (length + 7) / 8;
+}
+
+/* Is the item at this position, counted from 0, tied with the one before it? */
+static inline bool
+topk_is_tied(const Topk *ranking, int position)
+{
+	return ranking->ties != NULL && (ranking->ties[position / 8] >> position % 8 & 1);
+}
+
+/* The position that follows the tie, or the lone item, at this one. */
+static inline int
+topk_tie_end(const Topk *ranking, int position)
+{
+	while (++position < ranking->length && topk_is_tied(ranking, position))
+		;
+	return position;
+}
 
 /* These raise an error and do not return. */
 extern void topk_report_version(int version) __attribute__((noreturn));
@@ -75,16 +103,28 @@ topk_from_bytes(const char *bytes, size_t size)
 	if (unlikely(size < sizeof(header)))
 		topk_report_damage();
 	memcpy(&header, bytes, sizeof(header));
-	if (unlikely(header.version != TOPK_FORMAT_VERSION))
-		topk_report_version(header.version);
-	if (unlikely(
-			header.layout > TOPK_MIXED || header.length > TOPK_MAX_ITEMS ||
-			(header.layout != TOPK_MIXED &&
-			 size - sizeof(header) != (size_t) header.length << (2 + header.layout))))
-		topk_report_damage();
-
 	ranking.next = (const uint8 *) bytes + sizeof(header);
 	ranking.end = (const uint8 *) bytes + size;
+	ranking.ties = NULL;
+	size -= sizeof(header);
+
+	if (unlikely(header.version != TOPK_FORMAT_VERSION))
+	{
+		size_t ties_size = topk_ties_size(header.length);
+
+		if (header.version != TOPK_TIED_VERSION)
+			topk_report_version(header.version);
+		if (header.length < 2 || size < ties_size || (*ranking.next & 1) != 0)
+			topk_report_damage();
+		ranking.ties = ranking.next;
+		ranking.next += ties_size;
+		size -= ties_size;
+	}
+	if (unlikely(header.layout > TOPK_MIXED || header.length > TOPK_MAX_ITEMS ||
+				 (header.layout != TOPK_MIXED && size != (size_t) header.length
+															 << (2 + header.layout))))
+		topk_report_damage();
+
 	ranking.length = header.length;
 	ranking.layout = (TopkLayout) header.layout;
 	return ranking;
