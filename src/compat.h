@@ -14,10 +14,11 @@
 #include "storage/lmgr.h"
 #include "utils/guc.h"
 #include "utils/rel.h"
+#include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
-#if PG_VERSION_NUM < 150000
-#error "ktlsh needs PostgreSQL 15 or later"
+#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 190000
+#error "ktlsh supports PostgreSQL 15 to 18"
 #endif
 
 #include "topk/compat.h"
@@ -103,13 +104,20 @@ declare_parallel_build(IndexAmRoutine *routine)
 #endif
 }
 
-/* Before 17, the server plans workers for B-trees alone. */
+/*
+ * Before 17, the server plans workers for B-trees alone.  It plans none to rebuild the
+ * indexes of a table that it has emptied in place: planning runs users' functions, and
+ * at a commit there is no snapshot for them.  ambuild is not told, but sees those
+ * signs.
+ */
 static inline int
 planned_build_workers(Relation heap, Relation index, const IndexInfo *info)
 {
 #if PG_VERSION_NUM >= 170000
 	return info->ii_ParallelWorkers;
 #else
+	if (!ActiveSnapshotSet() || RelationGetNumberOfBlocks(heap) == 0)
+		return 0;
 	return plan_create_index_workers(RelationGetRelid(heap), RelationGetRelid(index));
 #endif
 }
