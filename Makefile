@@ -4,7 +4,11 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).c
 MODULE_big = ktlsh
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
 DATA_built = sql/ktlsh--0.1.0.sql sql/ktlsh--0.1.0--0.2.0.sql sql/ktlsh--0.2.0.sql
-PG_CPPFLAGS = -Isrc
+PG_CPPFLAGS = -Isrc -include export.h
+PG_CFLAGS = -fvisibility=hidden
+
+# No bitcode: a function that the JIT inlined could not reach the hidden symbols.
+override with_llvm = no
 
 TEST_DATABASE_OPTS = --load-extension=ktlsh --encoding=UTF8 --no-locale
 REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
@@ -28,6 +32,11 @@ PG_CONFIG ?= pg_config
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
+# 19 lacks get_relation_info_hook, which the planner's rewrite needs.
+ifeq ($(filter 15 16 17 18,$(MAJORVERSION)),)
+$(error ktlsh supports PostgreSQL 15 to 18, but $(PG_CONFIG) is of $(MAJORVERSION); set PG_CONFIG to another)
+endif
+
 $(OBJS): $(wildcard src/*.h src/*/*.h src/*/*/*.h)
 
 # sql/install/VERSION holds what that release added, and never changes afterwards.
@@ -37,6 +46,16 @@ sql/ktlsh--0.1.0--0.2.0.sql: sql/install/update_header.sql $(call added_in,0.2.0
 sql/ktlsh--0.2.0.sql: $(call added_in,0.1.0) $(call added_in,0.2.0)
 $(DATA_built):
 	cat $^ > $@
+
+# 0.1.0 installed bitcode. Without its index, no new session finds it. The rest stays
+# until "make uninstall": a session that has read the index would end for want of it.
+.PHONY: disable-bitcode remove-bitcode
+install: disable-bitcode
+disable-bitcode:
+	rm -f '$(DESTDIR)$(bitcodedir)/$(MODULE_big).index.bc'
+uninstall: remove-bitcode
+remove-bitcode:
+	$(call uninstall_llvm_module,$(MODULE_big))
 
 # Not part of installcheck: TAP tests start servers of their own, which root may
 # not, and need Perl's IPC::Run.

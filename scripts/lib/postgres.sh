@@ -12,6 +12,8 @@
 . "$(dirname "${BASH_SOURCE[0]}")/packages.sh"
 
 OLDEST_MAJOR=15
+NEWEST_MAJOR=18
+SUPPORTED="PostgreSQL $OLDEST_MAJOR to $NEWEST_MAJOR"
 
 # The caller's connection settings must not lead a client to another server.
 for variable in $(compgen -e PG); do
@@ -21,12 +23,13 @@ unset variable
 export PGHOST=$WORK/no-server
 
 major_of() { "$1" --version | sed -E 's/^[^0-9]*([0-9]+).*/\1/'; }
+is_supported() { (($1 >= OLDEST_MAJOR && $1 <= NEWEST_MAJOR)); }
 
-# The pg_config of the server on PATH, else of the newest one that Debian installed.
+# The pg_config of the server on PATH, else of the newest supported one that Debian installed.
 installed_pg_config() {
 	local bindir
 	while read -r bindir; do
-		if [[ -x $bindir/postgres ]] && (($(major_of "$bindir/postgres") >= OLDEST_MAJOR)); then
+		if [[ -x $bindir/postgres ]] && is_supported "$(major_of "$bindir/postgres")"; then
 			echo "$bindir/pg_config"
 			return
 		fi
@@ -40,12 +43,12 @@ installed_pg_config() {
 packaged_pg_config() {
 	local major
 	if ! command -v apt-get >/dev/null || ! can_become_root; then
-		die "install PostgreSQL $OLDEST_MAJOR or later with its headers, or set PG_CONFIG"
+		die "install one of $SUPPORTED with its headers, or set PG_CONFIG"
 	fi
 	update_package_lists
 	major=$(LC_ALL=C apt-cache depends postgresql | sed -n 's/.*Depends: postgresql-\([0-9]*\)$/\1/p')
-	((${major:-0} >= OLDEST_MAJOR)) ||
-		die "apt offers no PostgreSQL $OLDEST_MAJOR or later: add the PostgreSQL project's apt repository, or set PG_CONFIG"
+	is_supported "${major:-0}" ||
+		die "apt's default server is not one of $SUPPORTED: install one, as from the PostgreSQL project's apt repository, or set PG_CONFIG"
 	echo "/usr/lib/postgresql/$major/bin/pg_config"
 }
 
@@ -61,8 +64,7 @@ require_postgres() {
 	command -v "$PG_CONFIG" >/dev/null || die "PG_CONFIG is $PG_CONFIG, which is not a program"
 	PG_CONFIG=$("$PG_CONFIG" --bindir)/pg_config
 	PG_MAJOR=$(major_of "$PG_CONFIG")
-	((PG_MAJOR >= OLDEST_MAJOR)) ||
-		die "$PG_CONFIG is PostgreSQL $PG_MAJOR; ktlsh needs $OLDEST_MAJOR or later"
+	is_supported "$PG_MAJOR" || die "$PG_CONFIG is PostgreSQL $PG_MAJOR; ktlsh supports $SUPPORTED"
 	export PG_CONFIG
 }
 
@@ -76,6 +78,12 @@ copy_installation() {
 		tar -C "$directory" --exclude=./bitcode --exclude=./man --mode=u+w,a+rX \
 			--dereference --ignore-failed-read -c . | tar -C "$stage$directory" --no-same-owner -x
 	done
+	# Without the server's own bitcode, the JIT inlines nothing.
+	directory=$("$PG_CONFIG" --pkglibdir)/bitcode
+	if [[ -e $directory/postgres.index.bc ]]; then
+		mkdir "$stage$directory"
+		ln -s "$directory"/postgres{,.index.bc} "$stage$directory"
+	fi
 	for option in includedir includedir-server; do
 		directory=$("$PG_CONFIG" "--$option")
 		mkdir -p "$(dirname "$stage$directory")"
@@ -108,7 +116,7 @@ stage_extension() {
 	SOURCE=$WORK/source$PG_MAJOR
 	copy_source "$SOURCE"
 	quietly make -s -C "$SOURCE" -j "$(nproc)" PG_CONFIG="$PG_CONFIG" DESTDIR="$stage" \
-		with_llvm=no COPT="-Werror ${KTLSH_CFLAGS:-}" "$@" install || die "the build failed"
+		COPT="-Werror ${KTLSH_CFLAGS:-}" "$@" install || die "the build failed"
 	chown -R "$SERVER_USER" "$SOURCE"
 	export PATH=$bindir:$PATH PG_CONFIG=$bindir/pg_config
 	export ktlsh_staged_pg_config=$PG_CONFIG ktlsh_staged_source=$SOURCE

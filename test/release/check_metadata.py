@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 VERSION = r"(0|[1-9]\d*)(\.(0|[1-9]\d*)){2}"
+RANGE = rf"([<>]=? )?{VERSION}(, [<>]=? {VERSION})*"
 TERM = r"[^\s/\\]{2,}"
 REQUIRED = set("abstract license maintainer meta-spec name provides version".split())
 OPTIONAL = set(
@@ -38,7 +39,7 @@ def test_meta_follows_the_specification():
     for phase, relations in meta["prereqs"].items():
         assert phase in PHASES and set(relations) <= RELATIONS
         for versions in relations.values():
-            assert all(re.fullmatch(VERSION, version) for version in versions.values())
+            assert all(re.fullmatch(RANGE, version) for version in versions.values())
 
 
 def test_one_version_throughout():
@@ -54,14 +55,21 @@ def test_one_version_throughout():
     assert len(versions) == 1, versions
 
 
-def test_one_oldest_postgresql():
+def test_one_range_of_postgresql():
+    majors = [int(line) for line in read("debian/pgversions").split()]
+    oldest, newest = majors[0], majors[-1]
+    assert majors == list(range(oldest, newest + 1))
     runtime = json.loads(read("META.json"))["prereqs"]["runtime"]
-    majors = {
-        runtime["requires"]["PostgreSQL"].split(".")[0],
-        read("debian/pgversions").strip("+\n"),
-        re.search(r"OLDEST_MAJOR=(\d+)", read("scripts/lib/postgres.sh"))[1],
-    }
-    assert len(majors) == 1, majors
+    assert runtime["requires"]["PostgreSQL"] == f">= {oldest}.0.0, < {newest + 1}.0.0"
+    limits = f"OLDEST_MAJOR={oldest}\nNEWEST_MAJOR={newest}\n"
+    assert limits in read("scripts/lib/postgres.sh")
+
+    for major in range(oldest - 1, newest + 2):
+        make = ["make", "--dry-run", f"MAJORVERSION={major}"]
+        result = subprocess.run(make, cwd=ROOT, capture_output=True, text=True)
+        assert (result.returncode == 0) == (major in majors), result.stderr
+        refused = f"supports PostgreSQL {oldest} to {newest}" in result.stderr
+        assert refused == (major not in majors), result.stderr
 
 
 def test_debian_control_is_made_from_its_template():
@@ -81,7 +89,7 @@ def test_the_build_assumes_no_more_of_the_processor_than_the_server_does():
         assert " -W" in output, output
         return set(re.findall(r"(?<!\S)-m\S+", output))
 
-    ours = machine_flags("make", "--dry-run", "--always-make", "with_llvm=no")
+    ours = machine_flags("make", "--dry-run", "--always-make")
     assert ours <= machine_flags(os.environ.get("PG_CONFIG", "pg_config"), "--cflags")
     assert not re.search(r"\s-m", read("debian/rules"))
 
