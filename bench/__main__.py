@@ -9,7 +9,7 @@ from pathlib import Path
 import psycopg
 
 from . import report
-from .datasets import Dataset, File, Generated
+from .datasets import ITEM_KINDS, Charts, Dataset, File, Generated, Origin
 from .options import Options
 from .parts import (
     build,
@@ -25,6 +25,10 @@ from .parts import (
     write,
 )
 from .server import Server, hardware, prepare_database
+
+GENERATORS = ("uniform", "skewed", "dense")
+CHART_ROWS = 19_000
+CHART_LENGTH = 200
 
 
 @dataclass(frozen=True)
@@ -101,10 +105,16 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help="what to measure (default: range)")
     add("--file", nargs="+", type=Path, help="rankings, one a line; may be .xz")
-    add("--generate", nargs="+", choices=["uniform", "skewed"], help="seeded rankings")
+    add("--generate", nargs="+", choices=GENERATORS, help="seeded rankings")
     add("-k", nargs="+", type=positive, help="keep each ranking's first K items")
     add("--theta", nargs="+", type=threshold, help="thresholds, from 0 to 1")
-    add("--items", nargs="+", choices=["integer", "text"], default=["integer"])
+    add(
+        "--items",
+        nargs="+",
+        choices=ITEM_KINDS,
+        default=["integer"],
+        help="mixed is text for ktlsh and integers for its peers",
+    )
     add("--rows", type=positive, help="rows to generate, or to take from a file")
     add("--domain", type=positive, help="items to generate from (default: rows·k/20)")
     add("--queries", type=positive, help="rows to draw as queries")
@@ -128,6 +138,8 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"no part is called {name}: choose from {', '.join(PARTS)}")
         if arguments.file and not PARTS[name].reads_files:
             parser.error(f"{name} generates its rows, and takes no --file")
+        if "dense" in (arguments.generate or []) and not PARTS[name].reads_files:
+            parser.error(f"{name} generates uniform or skewed rows only")
         if 1 in (arguments.theta or []) and PARTS[name].uses_gin_ranges:
             parser.error(f"{name} needs θ < 1: GIN finds only rows that share an item")
     for path in arguments.file or []:
@@ -140,17 +152,21 @@ def datasets_for(
     server: Server, part: Part, arguments: argparse.Namespace
 ) -> list[Dataset]:
     ks = arguments.k or part.ks
-    origins: list[tuple[File | Generated, int]] = [
+    origins: list[tuple[Origin, int]] = [
         (File(path, arguments.rows), k) for path in arguments.file or [] for k in ks
     ]
     rows = arguments.rows or part.generated_rows
     for name in arguments.generate or ([] if arguments.file else part.generators):
+        if name == "dense":
+            charts = Charts(arguments.rows or CHART_ROWS, arguments.seed)
+            origins += [(charts, k) for k in arguments.k or [CHART_LENGTH]]
+            continue
         for k in ks:
             domain = arguments.domain or part.domain(k)
             generated = Generated(name == "skewed", rows, arguments.seed, domain)
             origins.append((generated, k))
     return [
-        Dataset(server, origin, k, items == "text")
+        Dataset(server, origin, k, items)
         for items in arguments.items
         for origin, k in origins
     ]

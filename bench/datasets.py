@@ -92,73 +92,114 @@ class Generated:
 
 
 @dataclass(frozen=True)
+class Charts:
+    rows: int
+    seed: int
+
+    name = "dense"
+
+    def select(self, server: Server, k: int) -> tuple[str, bool]:
+        """A query for (id, items), and whether the items are text."""
+        table = f"charts_{self.rows}_{k}_{self.seed}"
+        if not server.exists(table):
+            progress(f"generating {self.rows:,} charts")
+            server.run(
+                f"CREATE TABLE {table} AS SELECT id, generate_chart(id, {k},"
+                f" {self.seed}) AS items FROM generate_series(1, {self.rows}) id"
+            )
+        return f"SELECT id, items FROM {table}", False
+
+
+Origin = File | Generated | Charts
+
+# What --items may be: "mixed" gives ktlsh text, and the peers the integers.
+ITEM_KINDS = ("integer", "text", "mixed")
+
+_AS_TEXT = "ARRAY(SELECT 'item-' || unnest(items))"
+
+
+@dataclass(frozen=True)
 class Indexed:
     table: str
     index: str
 
 
 class Dataset:
-    """Rows numbered from 1, each cut to its first k items."""
+    """Rows numbered from 1, each cut to its first k items.
+
+    `source` is a query for (id, items), and `ranking` makes a topk of its items.
+    """
 
     def __init__(
-        self, server: Server, origin: File | Generated, k: int, as_text: bool
+        self, server: Server, origin: Origin, k: int, items: str, tied: bool = False
     ) -> None:
         self.server = server
         self.origin = origin
         self.k = k
         self.source, is_text = origin.select(server, k)
-        self.text = is_text or as_text
-        if as_text and not is_text:
-            self.source = (
-                "SELECT id, ARRAY(SELECT 'item-' || unnest(items)) AS items"
-                f" FROM ({self.source}) numbers"
+        self.items = "text" if is_text else items
+        self.text = self.items != "integer"
+        self.tied = tied
+        if items == "text" and not is_text:
+            self.source = f"SELECT id, {_AS_TEXT} AS items FROM ({self.source}) numbers"
+        ours = _AS_TEXT if self.items == "mixed" else "items"
+        if tied:
+            ours = (
+                "(SELECT json_agg(list[i:i + 1] ORDER BY i)::text"
+                f" FROM (SELECT {ours} AS list OFFSET 0) l,"
+                " generate_series(1, cardinality(list), 2) i)"
             )
+        self.ranking = f"{ours}::topk"
         self.rows: int = (
             origin.rows
             if isinstance(origin, Generated)
             else server.value(f"SELECT count(*) FROM ({self.source}) s")
         )
-        slug = re.sub("[^a-z0-9]", "_", origin.name.lower())[:20]
-        digest = hashlib.sha256(self.source.encode()).hexdigest()[:8]
-        self._prefix = f"k{k}_{slug}_{digest}"
 
     def __str__(self) -> str:
-        items = "text" if self.text else "integer"
+        items = f"{self.items} items"
+        if self.items == "mixed":
+            items = "text items (integers for the peers)"
         if isinstance(self.origin, Generated):
             items = f"{self.origin.domain_for(self.k):,} {items}"
-        return f"`{self.origin.name}`, {self.rows:,} rows, k = {self.k}, {items} items"
+        if self.tied:
+            items += ", tied in pairs"
+        return f"`{self.origin.name}`, {self.rows:,} rows, k = {self.k}, {items}"
 
     def arrays(self, name: str = "arrays") -> str:
         """The peers' table: (id, items)."""
-        return self._table(name, "items")
+        return self.table(name, f"SELECT id, items FROM ({self.source}) s")
 
     def rankings(self, name: str = "rankings") -> str:
         """The extension's table: (id, ranking)."""
-        return self._table(name, "items::topk AS ranking")
+        select = f"SELECT id, {self.ranking} AS ranking FROM ({self.source}) s"
+        return self.table(name, select)
 
     def gin(self) -> Indexed:
         """Built in one go and never written to, so it has no pending list."""
-        return self._index(self.arrays(), "gin (items)")
+        return self.index(self.arrays(), "gin (items)")
 
     def ktlsh(self) -> Indexed:
-        return self._index(self.rankings(), "ktlsh (ranking)")
+        return self.index(self.rankings(), "ktlsh (ranking)")
 
     def all_pairs(self) -> Indexed:
         method = "ktlsh (ranking) WITH (pairs = 'all')"
-        return self._index(self.rankings("pairs"), method)
+        return self.index(self.rankings("pairs"), method)
 
-    def _table(self, name: str, column: str) -> str:
-        table = f"{self._prefix}_{name}"
+    def table(self, name: str, select: str) -> str:
+        """A table of the query's rows."""
+        slug = re.sub("[^a-z0-9]", "_", self.origin.name.lower())[:20]
+        digest = hashlib.sha256(select.encode()).hexdigest()[:8]
+        table = f"k{self.k}_{slug}_{digest}_{name}"
         if not self.server.exists(table):
             progress(f"loading {table}: {self}")
             self.server.run(
-                f"CREATE TABLE {table} AS SELECT id, {column} FROM ({self.source}) s",
-                f"VACUUM (FREEZE, ANALYZE) {table}",
+                f"CREATE TABLE {table} AS {select}", f"VACUUM (FREEZE, ANALYZE) {table}"
             )
         return table
 
-    def _index(self, table: str, method: str) -> Indexed:
-        index = f"{table}_index"
+    def index(self, table: str, method: str, name: str = "index") -> Indexed:
+        index = f"{table}_{name}"
         if not self.server.exists(index):
             progress(f"indexing {table} using {method}")
             self.server.use({})

@@ -34,8 +34,9 @@ class Queries:
         self.server.run(
             f"DROP TABLE IF EXISTS {table}",
             f"CREATE TABLE {table} WITH (toast_tuple_target = 8160) AS"
-            " SELECT n::int, items::topk AS ranking, items, items[1:0] AS drop_prefix,"
-            " items[1:0] AS tight_prefix, '{}'::tid[] AS answer"
+            f" SELECT n::int, {dataset.ranking} AS ranking, items,"
+            " items[1:0] AS drop_prefix, items[1:0] AS tight_prefix,"
+            " '{}'::tid[] AS answer"
             f" FROM (SELECT * FROM ({dataset.source}) s WHERE id = ANY ({array})"
             f" OFFSET 0) s JOIN unnest({array}) WITH ORDINALITY drawn(id, n)"
             " USING (id) ORDER BY n",

@@ -111,7 +111,10 @@ def prepare_database(peer_library: Path, reload: bool) -> None:
                 " ENCODING 'UTF8' LOCALE 'C'"
             )
 
-    functions = ["generate_ranking(int, int, int, int, bool, int) RETURNS int[]"]
+    functions = [
+        "generate_ranking(int, int, int, int, bool, int) RETURNS int[]",
+        "generate_chart(int, int, int) RETURNS int[]",
+    ]
     for array in ("int[]", "bigint[]", "text[]"):
         functions.append(f"peer_distance({array}, {array}) RETURNS float8")
         functions.append(f"peer_within({array}, {array}, float8) RETURNS bool")

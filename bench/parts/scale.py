@@ -91,7 +91,7 @@ def run(datasets: Sequence[Dataset], options: Options) -> None:
     for small in datasets:
         assert isinstance(small.origin, Generated)
         origin = replace(small.origin, rows=small.rows * GROWTH)
-        pair = [small, Dataset(small.server, origin, small.k, small.text)]
+        pair = [small, Dataset(small.server, origin, small.k, small.items)]
         for dataset in pair:
             dataset.ktlsh()
         compare_warm(pair, options)
