@@ -21,9 +21,12 @@
 #error "ktlsh supports PostgreSQL 15 to 18"
 #endif
 
-#include "topk/compat.h"
-
+/* Soft errors came in 16.  Before that, every input error is thrown. */
 #if PG_VERSION_NUM < 160000
+#define errsave(context, ...) ereport(ERROR, __VA_ARGS__)
+#define ereturn(context, result, ...) ereport(ERROR, __VA_ARGS__)
+#define pg_unicode_to_server_noerror(code, out) (pg_unicode_to_server(code, out), true)
+
 static inline bool
 DirectInputFunctionCallSafe(PGFunction input, char *text, Oid parameter, int32 typmod,
 							Node *soft_errors, Datum *result)

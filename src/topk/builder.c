@@ -5,7 +5,7 @@
 
 #include "miscadmin.h"
 
-#include "topk/compat.h"
+#include "compat.h"
 #include "topk/builder.h"
 #include "topk/encode.h"
 #include "topk/item.h"

@@ -7,7 +7,8 @@
 #include "utils/jsonb.h"
 
 #include "topk/item.h"
-#include "topk/scanner.h"
+#include "topk/parse/parse.h"
+#include "topk/parse/parser.h"
 #include "topk/text.h"
 
 static void
@@ -35,7 +36,7 @@ topk_from_json(PG_FUNCTION_ARGS)
 	json = PG_GETARG_TEXT_PP(0);
 	at = VARDATA_ANY(json);
 	end = at + VARSIZE_ANY_EXHDR(json);
-	while (at < end && topk_is_ascii_space(*at))
+	while (at < end && parser_is_ascii_space(*at))
 		at++;
 	/* The parser would take {} for an empty array and 5 for a bare list. */
 	if (at == end || *at != '[')

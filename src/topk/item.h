@@ -19,6 +19,25 @@ topk_integer_item(int64 number)
 	return (TopkItem){NULL, number};
 }
 
+/*
+ * The order of items, as -1, 0 or 1: integers by value and before all text,
+ * which sorts bytewise.  Stored ties and B-trees depend on it.
+ */
+static inline int
+topk_item_compare(TopkItem a, TopkItem b)
+{
+	if ((a.text == NULL) != (b.text == NULL))
+		return a.text == NULL ? -1 : 1;
+	if (a.text != NULL)
+	{
+		int order = memcmp(a.text, b.text, Min(a.number, b.number));
+
+		if (order != 0)
+			return order < 0 ? -1 : 1;
+	}
+	return (a.number > b.number) - (a.number < b.number);
+}
+
 /* The integer that the text spells canonically, or else the text itself. */
 extern TopkItem topk_text_item(const char *text, size_t size);
 

@@ -32,19 +32,6 @@ compare_integers(int64 a, int64 b)
 }
 
 static int
-compare_items(TopkItem a, TopkItem b)
-{
-	int order = 0;
-
-	if ((a.text == NULL) != (b.text == NULL))
-		return a.text == NULL ? -1 : 1;
-	if (a.text != NULL)
-		order = memcmp(a.text, b.text, Min(a.number, b.number));
-	return order != 0 ? compare_integers(order, 0)
-					  : compare_integers(a.number, b.number);
-}
-
-static int
 compare(Datum left, Datum right)
 {
 	struct varlena *left_value = detoast(left);
@@ -54,7 +41,7 @@ compare(Datum left, Datum right)
 	int order = 0;
 
 	for (int i = Min(a.length, b.length); i > 0 && order == 0; i--)
-		order = compare_items(topk_next(&a), topk_next(&b));
+		order = topk_item_compare(topk_next(&a), topk_next(&b));
 	release(left_value, left);
 	release(right_value, right);
 	return order != 0 ? order : compare_integers(a.length, b.length);

@@ -3,54 +3,11 @@
  */
 #include "postgres.h"
 
-#include "mb/pg_wchar.h"
 #include "utils/array.h"
 
 #include "topk/item.h"
-#include "topk/scanner.h"
+#include "topk/parse/parse.h"
 #include "topk/text.h"
-
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
-
-static bool
-scan_any_form(TopkScanner *scanner)
-{
-	if (scanner->at == scanner->end)
-		return topk_scan_refuse(
-			scanner, scanner->at, "input is empty",
-			"Write [] for an empty ranking, or use SQL's NULL for a missing one.");
-	if (topk_scan_is_at_array(scanner))
-		return topk_scan_array(scanner);
-	if (topk_scan_peek(scanner) == '[')
-		return topk_scan_list(scanner);
-	return topk_scan_bare_list(scanner);
-}
-
-bool
-topk_parse(TopkBuilder *builder, const char *input, size_t size)
-{
-	size_t mark_size = strlen(BYTE_ORDER_MARK);
-	TopkScanner scanner;
-
-	scanner.start = scanner.at = input;
-	scanner.end = input + size;
-	scanner.builder = builder;
-	scanner.item_size = 0;
-
-	/* In a multibyte encoding other than UTF-8, these bytes could split a character. */
-	if (size >= mark_size && memcmp(input, BYTE_ORDER_MARK, mark_size) == 0 &&
-		(GetDatabaseEncoding() == PG_UTF8 || pg_database_encoding_max_length() == 1))
-		scanner.at += mark_size;
-	topk_scan_skip_space(&scanner);
-	if (!scan_any_form(&scanner))
-		return false;
-	topk_scan_skip_space(&scanner);
-	if (scanner.at < scanner.end)
-		return topk_scan_refuse(&scanner, scanner.at,
-								"text follows the end of the list",
-								"Give one ranking in each value.");
-	return true;
-}
 
 char *
 topk_to_cstring(Topk ranking)

@@ -10,7 +10,7 @@
 
 #include "fuzz.h"
 #include "topk/item.h"
-#include "topk/text.h"
+#include "topk/parse/parse.h"
 
 #define INPUT_BYTES (4 * 1024 * 1024)
 #define READ_BUDGET (128 * 1024)

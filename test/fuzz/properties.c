@@ -13,6 +13,7 @@
 #include "utils/fmgroids.h"
 
 #include "fuzz.h"
+#include "topk/parse/parse.h"
 #include "topk/text.h"
 
 #define REFUSED ((Datum) 0)

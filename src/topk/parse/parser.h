@@ -7,12 +7,12 @@
  * reads Python's strings.  These make one pass and hold one item.  All server
  * encodings keep ASCII bytes out of multibyte characters, so they go by bytes.
  */
-#ifndef KTLSH_TOPK_SCANNER_H
-#define KTLSH_TOPK_SCANNER_H
+#ifndef KTLSH_TOPK_PARSE_PARSER_H
+#define KTLSH_TOPK_PARSE_PARSER_H
 
 #include "topk/builder.h"
 
-typedef struct TopkScanner
+typedef struct TopkParser
 {
 	const char *start;
 	const char *at;
@@ -20,65 +20,64 @@ typedef struct TopkScanner
 	TopkBuilder *builder;
 	int item_size;
 	char item[TOPK_MAX_TEXT_BYTES];
-} TopkScanner;
+} TopkParser;
 
 /* The next byte, or zero at the end. */
 static inline char
-topk_scan_peek(const TopkScanner *scanner)
+parser_peek(const TopkParser *parser)
 {
-	return scanner->at < scanner->end ? *scanner->at : '\0';
+	return parser->at < parser->end ? *parser->at : '\0';
 }
 
 /* Step over the next byte if it is the one given. */
 static inline bool
-topk_scan_accept(TopkScanner *scanner, char expected)
+parser_accept(TopkParser *parser, char expected)
 {
-	if (topk_scan_peek(scanner) != expected)
+	if (parser_peek(parser) != expected)
 		return false;
-	scanner->at++;
+	parser->at++;
 	return true;
 }
 
 static inline bool
-topk_is_ascii_space(char byte)
+parser_is_ascii_space(char byte)
 {
 	return byte == ' ' || (byte >= '\t' && byte <= '\r');
 }
 
 /* Add a byte to the item being read.  Only an item that will be kept has a limit. */
 static inline bool
-topk_scan_put(TopkScanner *scanner, char byte)
+parser_put(TopkParser *parser, char byte)
 {
-	if (scanner->item_size == TOPK_MAX_TEXT_BYTES)
-		return topk_builder_is_full(scanner->builder) ||
-			   topk_builder_refuse_long_text(scanner->builder);
-	scanner->item[scanner->item_size++] = byte;
+	if (parser->item_size == TOPK_MAX_TEXT_BYTES)
+		return topk_builder_is_full(parser->builder) ||
+			   topk_builder_refuse_long_text(parser->builder);
+	parser->item[parser->item_size++] = byte;
 	return true;
 }
 
 /* Hand the item that was read to the builder, and start the next. */
-extern bool topk_scan_emit(TopkScanner *scanner);
+extern bool parser_emit(TopkParser *parser);
 
 /* The size of the white space character, Unicode's included, at the cursor, or 0. */
-extern int topk_scan_space_size(const TopkScanner *scanner);
-extern void topk_scan_skip_space(TopkScanner *scanner);
+extern int parser_space_size(const TopkParser *parser);
+extern void parser_skip_space(TopkParser *parser);
 
 /* Report a syntax error at a place in the input.  Returns false. */
-extern bool topk_scan_refuse(const TopkScanner *scanner, const char *place,
-							 const char *cause, const char *hint);
-extern bool topk_scan_refuse_missing_item(const TopkScanner *scanner,
-										  const char *place);
+extern bool parser_refuse(const TopkParser *parser, const char *place,
+						  const char *cause, const char *hint);
+extern bool parser_refuse_missing_item(const TopkParser *parser, const char *place);
 
 /* Report that the input ends before an opening bracket or quote is closed. */
-extern bool topk_scan_refuse_unclosed(const TopkScanner *scanner, const char *opening);
+extern bool parser_refuse_unclosed(const TopkParser *parser, const char *opening);
 
 /* Each reads one form, starting at its first byte. */
-extern bool topk_scan_string(TopkScanner *scanner);
-extern bool topk_scan_list(TopkScanner *scanner);
-extern bool topk_scan_bare_list(TopkScanner *scanner);
-extern bool topk_scan_array(TopkScanner *scanner);
+extern bool topk_parse_string(TopkParser *parser);
+extern bool topk_parse_list(TopkParser *parser);
+extern bool topk_parse_bare_list(TopkParser *parser);
+extern bool topk_parse_array(TopkParser *parser);
 
 /* Whether the cursor is at "{", or at bounds such as "[0:2]=". */
-extern bool topk_scan_is_at_array(TopkScanner *scanner);
+extern bool parser_is_at_array(TopkParser *parser);
 
 #endif
