@@ -29,10 +29,10 @@ WHERE items::topk::int[] = items AND items::topk = ALL (ARRAY[items::bigint[]::t
 
 -- What is refused on the way in
 SELECT expression || E'\n    ' || pg_temp.try(expression || '::topk') FROM unnest(ARRAY[
-	'ARRAY[1,2,1]', 'ARRAY[1,NULL]', 'ARRAY[[1,2],[3,4]]', $$'[1,1.0]'::jsonb$$,
+	'ARRAY[1,2,1]', 'ARRAY[1,NULL]', 'ARRAY[[[1]]]', $$'[1,1.5]'::jsonb$$,
 	$$'[1,{"id":2}]'::jsonb$$, $$'{}'::json$$]) expression;
 SELECT format('%-24s %-5s %s', input, type, split_part(pg_temp.try(format('%L::%s::topk', input, type)), E'\n', 1))
-FROM unnest(ARRAY['null', '5', '"[1]"', '{}', '[1,"1"]', '[null]', '[[1]]', '[true]', '[1.5]',
+FROM unnest(ARRAY['null', '5', '"[1]"', '{}', '[1,"1"]', '[null]', '[[[1]]]', '[true]', '[1.5]',
 	'[9223372036854775808]']) input, unnest('{json,jsonb}'::text[]) type;
 
 -- What is refused on the way out

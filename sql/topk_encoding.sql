@@ -46,7 +46,7 @@ CREATE EXTENSION ktlsh;
 SET client_encoding = 'UTF8';
 SELECT convert_to(ranking::text, 'EUC_JP'), topk_send(ranking), pg_temp.receive(topk_send(ranking)) = ranking
 FROM CAST('["\u8868"]' AS topk) ranking;
-SELECT split_part(pg_temp.read(U&'["\8868\8868" 1]'), E'\n', 2);
+SELECT split_part(pg_temp.read(U&'["\8868\8868";1]'), E'\n', 2);
 
 \c :original
 DROP DATABASE regression_topk_latin1;

@@ -39,8 +39,8 @@ SELECT topk_send(pg_temp.receive(bytes)), count(*) FROM unnest(ARRAY[
 
 -- It is checked as text is.
 SELECT bytes || E'\n    ' || pg_temp.try(format('pg_temp.receive(%L)', bytes)) FROM unnest(ARRAY[
-	'\x', '\x02 00 0000', '\x01 03 0000', '\x01 00 00', '\x01 00 0002 00000001',
-	'\x01 00 0001 00000001 00', '\x01 00 2711', '\x01 00 0002 00000001 00000001',
+	'\x', '\x03 00 0000', '\x01 03 0000', '\x01 00 00', '\x01 00 0002 00000001',
+	'\x01 00 0001 00000001 00', '\x01 00 9c41', '\x01 00 0002 00000001 00000001',
 	'\x01 02 0002 00000001 37 ffffffff 0000000000000007', '\x01 02 0001 fffffffe',
 	'\x01 02 0001 7fffffff', '\x01 02 0001 00000002 61', '\x01 02 0001 00000001 ff',
 	'\x01 02 0001 00000002 6100']) bytes;

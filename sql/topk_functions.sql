@@ -15,8 +15,8 @@ SELECT to_topk(ARRAY[1,1]::smallint[]), to_topk(ARRAY[1,1,2]::pg_temp.id[]), to_
 
 -- It still guesses nothing.
 SELECT pg_temp.try(expression) FROM unnest(ARRAY[
-	'to_topk(ARRAY[1], -1)', 'to_topk(ARRAY[1.5])', 'to_topk(ARRAY[[1],[2]])',
-	$$to_topk('[1,1,1,[2]]')$$, $$to_topk('[1,2,3', 1)$$, $$to_topk('null')$$]) expression;
+	'to_topk(ARRAY[1], -1)', 'to_topk(ARRAY[1.5])', 'to_topk(ARRAY[[[1],[2]]])',
+	$$to_topk('[1,1,1,[]]')$$, $$to_topk('[1,2,3', 1)$$, $$to_topk('null')$$]) expression;
 
 -- Accessors
 SELECT ranking, topk_length(ranking), topk_head(ranking, 0), topk_head(ranking, 2), topk_head(ranking, 9),

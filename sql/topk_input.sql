@@ -35,8 +35,8 @@ SELECT input, input::topk, input::topk = input::text[]::topk FROM unnest(ARRAY[
 
 -- What is doubtful is refused, with the cause, the place and a way out.
 SELECT input || E'\n    ' || pg_temp.read(input) FROM unnest(ARRAY[
-	'["Alien","Heat","Jaws","Heat"]', '[5,"5"]', '[1,null]', '[1,[2,3]]',
-	'[1 2 3]', 'a;b', '[1.5]', 'null', '[a,b]', '[007]', '[9223372036854775808]',
+	'["Alien","Heat","Jaws","Heat"]', '[5,"5"]', '[1,null]',
+	'1 2 3', 'a;b', '[1.5]', 'null', '[a,b]', '[007]', '[9223372036854775808]',
 	'[{"id":1}]', '{"items":[1]}', '[1,,2]', '[1,2', '["a]', '[1,2] [3]', '["\q"]',
 	'["é","日本" "x"]', '{a"b}', '[0:1]={1}', '()'
 ]) input;
@@ -45,11 +45,10 @@ SELECT pg_temp.read('');
 -- More of each kind
 SELECT format('%-22s %s', input, split_part(pg_temp.read(input), E'\n', 1)) FROM unnest(ARRAY[
 	'1,1', '{a,"a"}', '[0,-0]', '[1,None]', '{1,NULL}', '{ null }',
-	'[[1,2],[3,4]]', '[(1, 2)]', '{{1,2},{3,4}}', '{1,{2}}', '1,{2,3}', '[{1,2},3]',
-	'1 2 3', '1;2', '1|2', '[1;2]', $$['a' 'b']$$, '{"a" b}', '1]',
+	'1;2', '1|2', '[1;2]', '[1 | 2]', '{"a" b}', '1]',
 	'a,b', '"a","b"', '"[1,2]"', '(1,2)', '1,null', 'None', 'NaN',
-	'[1.0]', '[1e3]', '[.5]', '1.5', '[+1]', '[-01]', '1,000', '[-9223372036854775809]',
-	'[true]', '[nan]', '[-]', '[0x10]', '[1_000]', '[“a”]', '[1, 2, ..., 9]', '[np.int64(1)]',
+	'[.5]', '1.5', '[+1]', '[-01]', '1,000', '[-9223372036854775809]',
+	'[true]', '[nan]', '[-]', '[0x10]', '[1_000]', '[“a”]', '[1, 2, ..., 9]',
 	'[,]', '[1,]', '1,', ',1', '{1,}', '{,}', ' ',
 	'[', '[1,', '{', '{1', '{"a"', '{a\', '{"a\', $$['a"]$$,
 	'[1]]', '{1}}', '[1:1][1:1]={{1}}', '[1:0]={}',
@@ -61,7 +60,7 @@ SELECT pg_temp.read(format('["x%1$s","x%1$s"]', repeat('日', 100)));
 
 -- topk(n)
 SELECT pg_temp.read('[1,2,3]', type) FROM unnest('{topk(3),topk(2),topk(4)}'::text[]) type;
-SELECT pg_temp.try('NULL::' || type) FROM unnest('{topk(0),topk(10000),topk(10001),topk(-1),"topk(1,2)"}'::text[]) type;
+SELECT pg_temp.try('NULL::' || type) FROM unnest('{topk(0),topk(40000),topk(40001),topk(-1),"topk(1,2)"}'::text[]) type;
 CREATE TEMP TABLE pairs (ranking topk(2));
 SELECT format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = 'pairs'::regclass AND attnum = 1;
 INSERT INTO pairs VALUES ('[1,2]'), (ARRAY[3,4]), (NULL);

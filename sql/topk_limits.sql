@@ -4,9 +4,9 @@
 \set ECHO all
 
 CREATE TEMP VIEW numbers AS SELECT n, ARRAY(SELECT generate_series(1, n)) AS items
-FROM unnest('{10000,10001}'::int[]) n;
+FROM unnest('{40000,40001}'::int[]) n;
 
--- 10,000 items, by every way in
+-- 40,000 items, by every way in
 SELECT n, source, pg_temp.try(format('topk_length(%L::%s::topk)', input, type))
 FROM numbers, LATERAL (VALUES
 	('list', to_json(items)::text, 'text'), ('array form', items::text, 'text'),
@@ -16,12 +16,12 @@ FROM numbers, LATERAL (VALUES
 
 -- to_topk() cuts only when asked to, and counts what it keeps.
 SELECT n, pg_temp.try(format('topk_length(to_topk(%L::int[]))', items || items)),
-	topk_length(to_topk(items, 10000)) FROM numbers;
+	topk_length(to_topk(items, 40000)) FROM numbers;
 SELECT to_topk(ARRAY(SELECT i % 3 FROM generate_series(1, 100000) i));
 
 -- A repeat is found however far apart, at each size of the set and the filter.
 SELECT count(*) FILTER (WHERE outcome LIKE format('%%positions %s and %s.%%', at, n + 1)), count(*)
-FROM unnest('{1,2,31,32,33,128,129,255,256,257,512,513,2048,8192,9999,10000}'::int[]) n,
+FROM unnest('{1,2,31,32,33,128,129,255,256,257,512,513,2048,8192,32768,40000}'::int[]) n,
 	unnest(ARRAY[1, (n + 1) / 2, n]) at, unnest('{int[],bigint[],text[]}'::text[]) type,
 	pg_temp.try(format('(ARRAY(SELECT generate_series(1, %s)) || %s)::%s::topk', n, at, type)) outcome;
 
@@ -38,13 +38,13 @@ FROM unnest('{4096,4097}'::int[]) size, repeat('x', size) item, LATERAL (VALUES
 SELECT to_topk(format('[1,"%s"]', repeat('x', 5000)), 1), to_topk(ARRAY['1', repeat('x', 5000)], 1);
 
 -- The parser stops at the limit, before it sees that the input is also malformed.
-SELECT pg_temp.read('[' || array_to_string(items, ',') || ',?') FROM numbers WHERE n = 10001;
+SELECT pg_temp.read('[' || array_to_string(items, ',') || ',?') FROM numbers WHERE n = 40001;
 SELECT pg_temp.read('[1,"' || repeat('x', 5000));
 SELECT split_part(pg_temp.read(repeat(bracket, 100000)), E'\n', 1) FROM unnest(ARRAY['[', '{']) bracket;
 
 -- The largest value survives TOAST.
 CREATE TEMP TABLE largest AS
-SELECT ARRAY(SELECT rpad(i || ':', 4096, 'x') FROM generate_series(1, 10000) i)::topk AS ranking;
-SELECT topk_length(ranking), pg_column_size(ranking) < 1000000,
-	topk_position(ranking, rpad('10000:', 4096, 'x')), ranking::text::topk = ranking
+SELECT ARRAY(SELECT rpad(i || ':', 4096, 'x') FROM generate_series(1, 40000) i)::topk AS ranking;
+SELECT topk_length(ranking), pg_column_size(ranking) < 4000000,
+	topk_position(ranking, rpad('40000:', 4096, 'x')), ranking::text::topk = ranking
 FROM largest;

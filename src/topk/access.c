@@ -17,6 +17,20 @@ topk_length(PG_FUNCTION_ARGS)
 	PG_RETURN_INT32(PG_GETARG_TOPK(0).length);
 }
 
+/* Encoded afresh, because a head may fit a narrower layout, or have no tie. */
+static Datum
+encode_head(Topk ranking, int length)
+{
+	TopkItem *items = palloc(length * sizeof(TopkItem));
+	bool *tied = ranking.ties != NULL ? palloc(length * sizeof(bool)) : NULL;
+
+	for (int i = 0; i < length; i++)
+		items[i] = topk_next(&ranking);
+	for (int i = 0; tied != NULL && i < length; i++)
+		tied[i] = topk_is_tied(&ranking, i);
+	return topk_encode_tied(items, tied, length);
+}
+
 PG_FUNCTION_INFO_V1(topk_head);
 Datum
 topk_head(PG_FUNCTION_ARGS)
@@ -24,12 +38,18 @@ topk_head(PG_FUNCTION_ARGS)
 	Topk ranking = PG_GETARG_TOPK(0);
 	int keep = topk_items_to_keep(fcinfo);
 	int length = Min(ranking.length, keep);
-	TopkItem *items = palloc(length * sizeof(TopkItem));
 
-	/* Encoded afresh, because the head may fit a narrower layout. */
-	for (int i = 0; i < length; i++)
-		items[i] = topk_next(&ranking);
-	return topk_encode(items, length);
+	return encode_head(ranking, length > 0 ? topk_tie_end(&ranking, length - 1) : 0);
+}
+
+PG_FUNCTION_INFO_V1(topk_break_ties);
+Datum
+topk_break_ties(PG_FUNCTION_ARGS)
+{
+	Topk ranking = PG_GETARG_TOPK(0);
+
+	ranking.ties = NULL;
+	return encode_head(ranking, ranking.length);
 }
 
 static Datum
@@ -42,7 +62,11 @@ position_of(FunctionCallInfo fcinfo, Oid item_type)
 	for (int i = 0; i < ranking.length; i++)
 	{
 		if (topk_item_equal(topk_next(&ranking), wanted))
+		{
+			while (topk_is_tied(&ranking, i))
+				i--;
 			PG_RETURN_INT32(i + 1);
+		}
 	}
 	PG_RETURN_NULL();
 }

@@ -17,6 +17,8 @@ topk_builder_init(TopkBuilder *builder, struct Node *error_context)
 	builder->lenient = false;
 	builder->keep = PG_INT32_MAX;
 	builder->offered = 0;
+	builder->tie.is_open = false;
+	builder->tied.data = NULL;
 	topk_set_init(&builder->set);
 }
 
@@ -26,6 +28,30 @@ topk_builder_init_for_call(TopkBuilder *builder, FunctionCallInfo fcinfo)
 	topk_builder_init(builder, NULL);
 	builder->lenient = PG_NARGS() > 1;
 	builder->keep = topk_items_to_keep(fcinfo);
+}
+
+/* Lists are filled out with -1, 0, the largest id or "", or with a run of any marker.
+ */
+static bool
+may_be_padding(TopkItem item, int earlier, int position)
+{
+	return item.number <= 0 || item.number == PG_INT32_MAX ||
+		   item.number == PG_UINT32_MAX || item.number == PG_INT64_MAX ||
+		   (earlier > 1 && position == earlier + 1);
+}
+
+static pg_noinline bool
+refuse_repeat(const TopkBuilder *builder, TopkItem item, int earlier)
+{
+	ereturn(
+		builder->error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
+		errmsg("item %s appears twice in the ranking", topk_describe_item(item)),
+		errdetail("It is at positions %d and %d.", earlier, builder->offered),
+		may_be_padding(item, earlier, builder->offered)
+			? errhint("If it is padding, drop it with array_remove(), from the array "
+					  "or from to_topk(items)::text[]. Otherwise use to_topk() to "
+					  "keep only the first.")
+			: errhint("Use to_topk() to keep only the first."));
 }
 
 bool
@@ -48,13 +74,7 @@ topk_builder_add(TopkBuilder *builder, TopkItem item)
 	else if ((earlier = topk_set_find(&builder->set, item)) == 0)
 		return topk_builder_refuse_length(builder);
 
-	if (earlier != 0 && !builder->lenient)
-		ereturn(
-			builder->error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
-			errmsg("item %s appears twice in the ranking", topk_describe_item(item)),
-			errdetail("It is at positions %d and %d.", earlier, builder->offered),
-			errhint("Use to_topk() to keep only the first."));
-	return true;
+	return earlier == 0 || builder->lenient || refuse_repeat(builder, item, earlier);
 }
 
 bool
@@ -84,8 +104,58 @@ topk_builder_add_null(TopkBuilder *builder)
 }
 
 bool
+topk_builder_open_tie(TopkBuilder *builder)
+{
+	if (builder->tie.is_open)
+		return topk_builder_refuse_nesting(builder);
+	builder->tie =
+		(TopkOpenTie){true, builder->set.length, builder->keep, builder->offered};
+	/* A tie that starts before the cut is kept whole. */
+	if (!topk_builder_is_full(builder))
+		builder->keep = PG_INT32_MAX;
+	return true;
+}
+
+/* Give the items before this position that have no flag yet this one. */
+static void
+flag_items(TopkBuilder *builder, int end, bool is_tied)
+{
+	if (builder->tied.data == NULL)
+		initStringInfo(&builder->tied);
+	while (builder->tied.len < end)
+		appendStringInfoCharMacro(&builder->tied, is_tied);
+}
+
+bool
+topk_builder_close_tie(TopkBuilder *builder)
+{
+	Assert(builder->tie.is_open);
+	if (builder->offered == builder->tie.offered)
+		ereturn(builder->error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
+				errmsg("ranking cannot contain an empty tie"),
+				errdetail("It is at position %d.", builder->offered + 1),
+				errhint("Leave it out."));
+	if (builder->set.length - builder->tie.length > 1)
+	{
+		flag_items(builder, builder->tie.length + 1, false);
+		flag_items(builder, builder->set.length, true);
+	}
+	builder->keep = builder->tie.keep;
+	builder->tie.is_open = false;
+	return true;
+}
+
+bool
 topk_builder_refuse_length(const TopkBuilder *builder)
 {
+	if (builder->tie.is_open)
+		ereturn(builder->error_context, false, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("ranking has more than %d items", TOPK_MAX_ITEMS),
+				errdetail(
+					"The tie at position %d crosses the limit, and a tie is never cut.",
+					builder->tie.offered + 1),
+				errhint("Use to_topk(items, %d) to keep only what precedes it.",
+						builder->tie.length));
 	ereturn(builder->error_context, false, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 			errmsg("ranking has more than %d items", TOPK_MAX_ITEMS),
 			errhint("Use to_topk(items, k) to keep only the first k."));
@@ -94,13 +164,10 @@ topk_builder_refuse_length(const TopkBuilder *builder)
 bool
 topk_builder_refuse_nesting(const TopkBuilder *builder)
 {
-	ereturn(
-		builder->error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
-		errmsg("ranking cannot contain a nested list"),
-		errdetail("The list at position %d would be a tie, and a ranking has no ties.",
-				  builder->offered + 1),
-		errhint("Break ties with a second sort key, as in "
-				"array_agg(item ORDER BY score DESC, item)."));
+	ereturn(builder->error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
+			errmsg("tie cannot contain a nested list"),
+			errdetail("It is at position %d.", builder->offered + 1),
+			errhint("Write a tie as one list of items, as in [1,[2,3],4]."));
 }
 
 bool
@@ -112,27 +179,54 @@ topk_builder_refuse_long_text(const TopkBuilder *builder)
 			errhint("Rank an id or a digest of the text, such as md5(item)."));
 }
 
+/* Ties are sorted last, because the set and the errors go by the order given. */
+static Datum
+encode_with_ties(TopkBuilder *builder)
+{
+	int length = builder->set.length;
+	const bool *tied;
+	Datum result;
+
+	flag_items(builder, length, false);
+	tied = (const bool *) builder->tied.data;
+	for (int start = 0, end = 1; start < length; start = end++)
+	{
+		while (end < length && tied[end])
+			end++;
+		topk_sort_items(builder->set.items + start, end - start);
+	}
+	result = topk_encode_tied(builder->set.items, tied, length);
+	pfree(builder->tied.data);
+	return result;
+}
+
 Datum
 topk_builder_finish(TopkBuilder *builder)
 {
-	Datum result = topk_encode(builder->set.items, builder->set.length);
+	Datum result = topk_builder_has_ties(builder)
+					   ? encode_with_ties(builder)
+					   : topk_encode(builder->set.items, builder->set.length);
 
 	topk_set_free(&builder->set);
 	return result;
 }
 
 bool
-topk_check_typmod(int length, int32 typmod, struct Node *error_context)
+topk_check_typmod(int length, bool has_ties, int32 typmod, struct Node *error_context)
 {
-	if (typmod >= 0 && length != typmod)
-		ereturn(error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
-				errmsg_plural("ranking has %d item, but topk(%d) needs exactly %d",
-							  "ranking has %d items, but topk(%d) needs exactly %d",
-							  length, length, typmod, typmod),
-				length > typmod
-					? errhint("Use topk_head() to keep only the first %d.", typmod)
-					: errhint("Use plain topk for rankings of unequal length."));
-	return true;
+	if (typmod < 0 || length == typmod)
+		return true;
+	ereturn(
+		error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
+		errmsg_plural("ranking has %d item, but topk(%d) needs exactly %d",
+					  "ranking has %d items, but topk(%d) needs exactly %d", length,
+					  length, typmod, typmod),
+		length < typmod ? errhint("Use plain topk for rankings of unequal length.")
+		: has_ties
+			? errhint(
+				  "Use topk_head(topk_break_ties(ranking), %d), since topk_head() alone never cuts a tie.",
+				  typmod)
+			: errhint("Use topk_head() to keep only the first %d.", typmod));
 }
 
 int

@@ -8,7 +8,17 @@
 #ifndef KTLSH_TOPK_BUILDER_H
 #define KTLSH_TOPK_BUILDER_H
 
+#include "lib/stringinfo.h"
 #include "topk/set.h"
+
+/* The builder as it was when the tie that is being read began. */
+typedef struct TopkOpenTie
+{
+	bool is_open;
+	int length;
+	int keep;
+	int offered;
+} TopkOpenTie;
 
 typedef struct TopkBuilder
 {
@@ -16,6 +26,8 @@ typedef struct TopkBuilder
 	bool lenient; /* skip NULLs and repeats */
 	int keep;	  /* ignore what follows this many items */
 	int offered;  /* items met so far, skipped ones included */
+	TopkOpenTie tie;
+	StringInfoData tied; /* a bool an item, up to the last tie; no data before one */
 	TopkSet set;
 } TopkBuilder;
 
@@ -32,7 +44,11 @@ extern bool topk_builder_add(TopkBuilder *builder, TopkItem item);
 extern bool topk_builder_add_copy(TopkBuilder *builder, TopkItem item);
 extern bool topk_builder_add_null(TopkBuilder *builder);
 
-/* Report that the next item is one too many, is a list, or is too long. */
+/* The items added between these two are tied, and may come in any order. */
+extern bool topk_builder_open_tie(TopkBuilder *builder);
+extern bool topk_builder_close_tie(TopkBuilder *builder);
+
+/* Report that the next item is one too many, is a list in a tie, or is too long. */
 extern bool topk_builder_refuse_length(const TopkBuilder *builder);
 extern bool topk_builder_refuse_nesting(const TopkBuilder *builder);
 extern bool topk_builder_refuse_long_text(const TopkBuilder *builder);
@@ -45,8 +61,15 @@ topk_builder_is_full(const TopkBuilder *builder)
 	return builder->set.length >= builder->keep;
 }
 
+static inline bool
+topk_builder_has_ties(const TopkBuilder *builder)
+{
+	return builder->tied.data != NULL;
+}
+
 /* Check a ranking's length against the n of topk(n), or -1. */
-extern bool topk_check_typmod(int length, int32 typmod, struct Node *error_context);
+extern bool topk_check_typmod(int length, bool has_ties, int32 typmod,
+							  struct Node *error_context);
 
 /* The count of leading items in a call's second argument; all, if NULL or absent. */
 extern int topk_items_to_keep(FunctionCallInfo fcinfo);

@@ -81,6 +81,28 @@ element_layout(Oid type)
 	return layout;
 }
 
+/* Add the array's next elements: this many, or all that are kept. */
+static void
+add_elements(TopkBuilder *builder, ArrayIterator iterator, Oid type, int count)
+{
+	TopkItemBuffer buffer;
+	Datum element;
+	bool is_null;
+
+	while (count-- > 0 && !topk_builder_is_full(builder) &&
+		   array_iterate(iterator, &element, &is_null))
+	{
+		if (is_null)
+			topk_builder_add_null(builder);
+		else if (type == UUIDOID)
+			topk_builder_add_copy(builder,
+								  topk_item_from_datum(element, type, &buffer));
+		else
+			topk_builder_add(builder, topk_item_from_datum(element, type, &buffer));
+	}
+}
+
+/* In an array of two dimensions each row is a nested list, and so a tie. */
 static Datum
 build_from_array(ArrayType *array, FunctionCallInfo fcinfo)
 {
@@ -88,27 +110,25 @@ build_from_array(ArrayType *array, FunctionCallInfo fcinfo)
 	ArrayMetaState layout = element_layout(type);
 	ArrayIterator iterator;
 	TopkBuilder builder;
-	TopkItemBuffer buffer;
-	Datum element;
-	bool is_null;
 
 	/* For an array of a domain, this is not the item type. */
 	layout.element_type = ARR_ELEMTYPE(array);
 	iterator = array_create_iterator(array, 0, &layout);
 	topk_builder_init_for_call(&builder, fcinfo);
-	if (ARR_NDIM(array) > 1)
+	if (ARR_NDIM(array) > 2)
 		topk_builder_refuse_nesting(&builder);
-	while (!topk_builder_is_full(&builder) &&
-		   array_iterate(iterator, &element, &is_null))
+	else if (ARR_NDIM(array) == 2)
 	{
-		if (is_null)
-			topk_builder_add_null(&builder);
-		else if (type == UUIDOID)
-			topk_builder_add_copy(&builder,
-								  topk_item_from_datum(element, type, &buffer));
-		else
-			topk_builder_add(&builder, topk_item_from_datum(element, type, &buffer));
+		for (int row = 0; row < ARR_DIMS(array)[0] && !topk_builder_is_full(&builder);
+			 row++)
+		{
+			topk_builder_open_tie(&builder);
+			add_elements(&builder, iterator, type, ARR_DIMS(array)[1]);
+			topk_builder_close_tie(&builder);
+		}
 	}
+	else
+		add_elements(&builder, iterator, type, PG_INT32_MAX);
 	array_free_iterator(iterator);
 	return topk_builder_finish(&builder);
 }
@@ -169,12 +189,29 @@ element_of(TopkItem item, int position, Oid type)
 	return integer_element(item, position, type);
 }
 
+static void
+refuse_ties(const Topk *ranking)
+{
+	int first = 1;
+
+	while (first < ranking->length && !topk_is_tied(ranking, first))
+		first++;
+	ereport(
+		ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+		errmsg("ranking with ties cannot be cast to an array"),
+		errdetail("The first tie is at positions %d to %d.", first,
+				  topk_tie_end(ranking, first)),
+		errhint("Use topk_break_ties() first, or cast to jsonb, which keeps ties."));
+}
+
 static Datum
 to_array(Topk ranking, Oid type)
 {
 	ArrayMetaState layout = element_layout(type);
 	Datum *elements = palloc(ranking.length * sizeof(Datum));
 
+	if (ranking.ties != NULL)
+		refuse_ties(&ranking);
 	for (int i = 0; i < ranking.length; i++)
 		elements[i] = element_of(topk_next(&ranking), i + 1, type);
 	return PointerGetDatum(construct_array(elements, ranking.length, type,

@@ -1,10 +1,11 @@
 /*
- * Items: making them from text and SQL values, and printing them.
+ * Items: making them from text and SQL values, ordering and printing them.
  */
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
 #include "mb/pg_wchar.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/json.h"
 #include "utils/uuid.h"
@@ -33,6 +34,43 @@ topk_text_item(const char *text, size_t size)
 	if (magnitude > (uint64) PG_INT64_MAX + sign)
 		return as_text;
 	return topk_integer_item(sign ? -(int64) (magnitude - 1) - 1 : (int64) magnitude);
+}
+
+/* Put an item into a heap that has a hole at this parent. */
+static void
+sift_down(TopkItem *heap, int count, int parent, TopkItem item)
+{
+	CHECK_FOR_INTERRUPTS();
+	for (int child; (child = 2 * parent + 1) < count; parent = child)
+	{
+		if (child + 1 < count && topk_item_compare(heap[child], heap[child + 1]) < 0)
+			child++;
+		if (topk_item_compare(item, heap[child]) >= 0)
+			break;
+		heap[parent] = heap[child];
+	}
+	heap[parent] = item;
+}
+
+/* A heapsort, because some orders make the server's qsort() quadratic. */
+void
+topk_sort_items(TopkItem *items, int count)
+{
+	int sorted = 1;
+
+	while (sorted < count && topk_item_compare(items[sorted - 1], items[sorted]) < 0)
+		sorted++;
+	if (sorted >= count)
+		return;
+	for (int parent = count / 2 - 1; parent >= 0; parent--)
+		sift_down(items, count, parent, items[parent]);
+	while (--count > 0)
+	{
+		TopkItem last = items[count];
+
+		items[count] = items[0];
+		sift_down(items, count, 0, last);
+	}
 }
 
 bool

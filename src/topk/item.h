@@ -1,5 +1,5 @@
 /*
- * Items: making them from text and SQL values, and printing them.
+ * Items: making them from text and SQL values, ordering and printing them.
  */
 #ifndef KTLSH_TOPK_ITEM_H
 #define KTLSH_TOPK_ITEM_H
@@ -37,6 +37,8 @@ topk_item_compare(TopkItem a, TopkItem b)
 	}
 	return (a.number > b.number) - (a.number < b.number);
 }
+
+extern void topk_sort_items(TopkItem *items, int count);
 
 /* The integer that the text spells canonically, or else the text itself. */
 extern TopkItem topk_text_item(const char *text, size_t size);

@@ -2,8 +2,9 @@
  * Equality, order and hashing, for the B-tree and hash operator classes.
  *
  * Rankings sort item by item, and a prefix sorts first.  Integers sort by value
- * and before all text, which sorts bytewise.  Indexes and hash partitions
- * depend on the order and the hash, so neither may change.
+ * and before all text, which sorts bytewise.  Ties count only between rankings
+ * whose stored items are the same.  Indexes and hash partitions depend on the
+ * order and the hash, so neither may change.
  */
 #include "postgres.h"
 
@@ -31,6 +32,18 @@ compare_integers(int64 a, int64 b)
 	return (a > b) - (a < b);
 }
 
+/* At the first item that only one of them ties with the one before, that one is later.
+ */
+static int
+compare_ties(const Topk *a, const Topk *b)
+{
+	int order = 0;
+
+	for (int i = 1; i < a->length && order == 0; i++)
+		order = topk_is_tied(a, i) - topk_is_tied(b, i);
+	return order;
+}
+
 static int
 compare(Datum left, Datum right)
 {
@@ -42,9 +55,13 @@ compare(Datum left, Datum right)
 
 	for (int i = Min(a.length, b.length); i > 0 && order == 0; i--)
 		order = topk_item_compare(topk_next(&a), topk_next(&b));
+	if (order == 0)
+		order = compare_integers(a.length, b.length);
+	if (order == 0 && (a.ties != NULL || b.ties != NULL))
+		order = compare_ties(&a, &b);
 	release(left_value, left);
 	release(right_value, right);
-	return order != 0 ? order : compare_integers(a.length, b.length);
+	return order;
 }
 
 #define COMPARISON(name, test)                                                         \
@@ -97,6 +114,11 @@ hash_ranking(Datum datum, uint64 seed)
 	{
 		hash ^= topk_item_hash(topk_next(&ranking));
 		hash = topk_item_hash(topk_integer_item((int64) hash));
+	}
+	for (int i = 1; ranking.ties != NULL && i < ranking.length; i++)
+	{
+		if (topk_is_tied(&ranking, i))
+			hash = topk_item_hash(topk_integer_item((int64) (hash ^ (uint64) i)));
 	}
 	release(value, datum);
 	return hash;

@@ -11,6 +11,8 @@
 
 #include "topk/set.h"
 
+StaticAssertDecl(TOPK_MAX_ITEMS <= PG_UINT16_MAX, "a slot must hold any position");
+
 static uint64 seed;
 
 static inline uint64

@@ -3,6 +3,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/array.h"
 
 #include "topk/item.h"
@@ -13,14 +14,23 @@ char *
 topk_to_cstring(Topk ranking)
 {
 	StringInfoData out;
+	bool in_tie = false;
 
 	initStringInfo(&out);
 	appendStringInfoChar(&out, '[');
 	for (int i = 0; i < ranking.length; i++)
 	{
+		bool tie_goes_on = i + 1 < ranking.length && topk_is_tied(&ranking, i + 1);
+
+		CHECK_FOR_INTERRUPTS();
 		if (i > 0)
-			appendStringInfoChar(&out, ',');
+			appendStringInfoCharMacro(&out, ',');
+		if (tie_goes_on && !in_tie)
+			appendStringInfoCharMacro(&out, '[');
 		topk_append_json_item(&out, topk_next(&ranking));
+		if (in_tie && !tie_goes_on)
+			appendStringInfoCharMacro(&out, ']');
+		in_tie = tie_goes_on;
 	}
 	appendStringInfoChar(&out, ']');
 	return out.data;
@@ -35,7 +45,8 @@ topk_in(PG_FUNCTION_ARGS)
 
 	topk_builder_init(&builder, fcinfo->context);
 	if (!topk_parse(&builder, input, strlen(input)) ||
-		!topk_check_typmod(builder.set.length, PG_GETARG_INT32(2), fcinfo->context))
+		!topk_check_typmod(builder.set.length, topk_builder_has_ties(&builder),
+						   PG_GETARG_INT32(2), fcinfo->context))
 		PG_RETURN_NULL();
 	return topk_builder_finish(&builder);
 }
@@ -81,6 +92,8 @@ PG_FUNCTION_INFO_V1(topk_apply_typmod);
 Datum
 topk_apply_typmod(PG_FUNCTION_ARGS)
 {
-	topk_check_typmod(PG_GETARG_TOPK(0).length, PG_GETARG_INT32(1), NULL);
+	Topk ranking = PG_GETARG_TOPK(0);
+
+	topk_check_typmod(ranking.length, ranking.ties != NULL, PG_GETARG_INT32(1), NULL);
 	PG_RETURN_DATUM(PG_GETARG_DATUM(0));
 }

@@ -6,7 +6,7 @@
 
 #include "topk/topk.h"
 
-/* The ranking as a compact JSON array. */
+/* The ranking as a compact JSON array, in which a tie is a nested one. */
 extern char *topk_to_cstring(Topk ranking);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * The array form, {2,a,"b c"}, by the rules of a one-dimensional text[].
- * Drivers write a native list this way.
+ * Drivers write a native list this way.  Braces within it are a tie.
  */
 #include "postgres.h"
 
@@ -129,8 +129,24 @@ read_unquoted(TopkParser *parser, const char *opening)
 	return topk_builder_add_null(parser->builder);
 }
 
+static bool read_braces(TopkParser *parser, int64 *count);
+
+/* The builder refuses a tie within a tie, which bounds the recursion. */
 static bool
-read_braces(TopkParser *parser)
+read_element(TopkParser *parser, const char *opening)
+{
+	int64 count = 0;
+
+	if (parser_peek(parser) == '"')
+		return read_quoted(parser);
+	if (parser_peek(parser) != '{')
+		return read_unquoted(parser, opening);
+	return topk_builder_open_tie(parser->builder) && read_braces(parser, &count) &&
+		   topk_builder_close_tie(parser->builder);
+}
+
+static bool
+read_braces(TopkParser *parser, int64 *count)
 {
 	const char *opening = parser->at++;
 
@@ -140,11 +156,9 @@ read_braces(TopkParser *parser)
 	do
 	{
 		skip_ascii_space(parser);
-		if (parser_peek(parser) == '{')
-			return topk_builder_refuse_nesting(parser->builder);
-		if (!(parser_peek(parser) == '"' ? read_quoted(parser)
-										 : read_unquoted(parser, opening)))
+		if (!read_element(parser, opening))
 			return false;
+		(*count)++;
 		skip_ascii_space(parser);
 	} while (parser_accept(parser, ','));
 
@@ -154,8 +168,7 @@ read_braces(TopkParser *parser)
 		return parser_refuse_unclosed(parser, opening);
 	if (parser_peek(parser) == ':')
 		return parser_refuse(parser, opening, "a JSON object is not a ranking",
-							 "Take the array out of it, as in "
-							 "(line::jsonb -> 'items')::topk.");
+							 PARSER_OBJECT_HINT);
 	return parser_refuse(parser, parser->at, "expected a comma after the item",
 						 QUOTING_HINT);
 }
@@ -165,11 +178,12 @@ topk_parse_array(TopkParser *parser)
 {
 	const char *start = parser->at;
 	int64 length;
+	int64 count = 0;
 	bool bounded = read_bounds(parser, &length);
 
-	if (!read_braces(parser))
+	if (!read_braces(parser, &count))
 		return false;
-	if (bounded && (length < 1 || length != parser->builder->offered))
+	if (bounded && (length < 1 || length != count))
 		return parser_refuse(parser, start, "array bounds do not match the items",
 							 "Leave out the bounds.");
 	return true;

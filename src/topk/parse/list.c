@@ -1,178 +1,130 @@
 /*
- * The bracketed form, [2,"a",'b'], and the bare form, 2,5,4.
+ * The bracketed form, [2,"a",['b','c']] or [2 5 4], and the bare form, 2,{5,4}.
+ *
+ * A list within one is a tie.  It may be in braces, as Python prints a set and
+ * PrefLib a tie.
  */
 #include "postgres.h"
 
-#include "topk/item.h"
 #include "topk/parse/parser.h"
 
-#define FORMS_HINT "Write a ranking as [2,5,4] or [\"a\",\"b\"]."
-#define SPLIT_HINT                                                                     \
-	"Separate items with commas, or split the text with string_to_array() and cast "   \
-	"the array to topk."
-
-/* No item is this long unquoted, and this much is enough to say what is wrong. */
-#define WORD_MAX_BYTES 64
-
-/* An unquoted run of bytes where an item belongs. */
-typedef struct Word
-{
-	const char *start;
-	size_t size;
-} Word;
-
 static bool
-is_one_of(char byte, const char *bytes)
+refuse_object(const TopkParser *parser, const char *opening)
 {
-	return byte != '\0' && strchr(bytes, byte) != NULL;
+	return parser_refuse(parser, opening, "item is an object",
+						 "Take one field of each with "
+						 "jsonb_path_query_array(items, '$[*].id').");
 }
 
-static Word
-read_word(TopkParser *parser)
+/* The builder refuses a tie within a tie, which bounds the recursion. */
+static bool
+read_tie(TopkParser *parser)
 {
-	const char *start = parser->at;
-	const char *limit = start + Min(parser->end - start, WORD_MAX_BYTES);
-
-	for (; parser->at < limit; parser->at++)
-	{
-		if (!isdigit((unsigned char) *parser->at) &&
-			(is_one_of(*parser->at, ",;|]") || parser_space_size(parser) > 0))
-			break;
-	}
-	return (Word){start, parser->at - start};
+	if (parser->is_json && parser_peek(parser) == '{')
+		return refuse_object(parser, parser->at);
+	return topk_builder_open_tie(parser->builder) && topk_parse_list(parser) &&
+		   topk_builder_close_tie(parser->builder);
 }
 
 static bool
-word_is(Word word, const char *expected)
+read_element(TopkParser *parser, bool bare)
 {
-	return word.size == strlen(expected) &&
-		   pg_strncasecmp(word.start, expected, word.size) == 0;
+	char first = parser_peek(parser);
+
+	if (first >= '0' && first <= '9')
+		return topk_parse_word(parser, bare);
+	if (!bare && parser_is_at_quote(parser))
+		return topk_parse_string(parser);
+	if (first == '[' || first == '{' || parser_is_at_call(parser))
+		return read_tie(parser);
+	if (!bare && parser_is_at_scalar(parser))
+		return topk_parse_scalar(parser);
+	return topk_parse_word(parser, bare);
 }
 
-static bool
-word_is_null(Word word)
-{
-	return word_is(word, "null") || word_is(word, "None");
-}
-
-/* Whether the word is an optional sign, then a digit or point, then only these bytes.
+/*
+ * Step to the next element.  A list's first separator sets the kind for all, so
+ * that a lost comma is noticed.  Spaces beyond ASCII may group a number's digits.
  */
 static bool
-word_is_number(Word word, const char *bytes)
+read_separator(TopkParser *parser, const char *element_end, char *kind)
 {
-	size_t sign = is_one_of(word.start[0], "+-") ? 1 : 0;
+	const char *place = parser->at;
+	char found = '\0';
 
-	if (word.size == sign || !is_one_of(word.start[sign], "0123456789."))
-		return false;
-	for (size_t i = sign; i < word.size; i++)
-	{
-		if (!is_one_of(word.start[i], bytes))
-			return false;
-	}
+	if (parser_accept(parser, ','))
+		found = ',';
+	else if (parser_is_ascii_space(*element_end) && !parser_is_delimiter(*place))
+		found = ' ';
+
+	if (found == '\0' || (found != *kind && *kind != '\0'))
+		return parser_refuse(
+			parser, place,
+			*kind == ' ' ? "expected a space after the item"
+						 : "expected a comma after the item",
+			"Separate all the items of a list with commas, or all with spaces.");
+	*kind = found;
+	parser->is_numpy |= found == ' ';
+	parser_skip_space(parser);
 	return true;
 }
 
-/* Say why a word is not an item. */
+/* NumPy has no ties: its list of lists is a matrix, such as a batch of results. */
 static bool
-refuse_word(const TopkParser *parser, Word word, bool bare)
+refuse_matrix(const TopkParser *parser, const char *opening)
 {
-	const char *at = word.start;
-
-	if (word.size == 0)
-		return parser_refuse_missing_item(parser, at);
-	if (word_is(word, "..."))
-		return parser_refuse(parser, at, "list was shortened for display",
-							 "Save the whole list, as tolist() does in NumPy.");
-	if (word_is_number(word, "0123456789"))
-	{
-		if (at[0] == '+' || at[at[0] == '-' ? 1 : 0] == '0')
-			return parser_refuse(
-				parser, at, "integer has a leading zero or plus sign",
-				"Write 7 for the integer, or [\"007\"] to keep the text as it is.");
-		return parser_refuse(parser, at, "integer does not fit in 64 bits",
-							 "Put it in double quotes to make it a text item.");
-	}
-	if (word_is_number(word, "0123456789.eE+-"))
-		return parser_refuse(
-			parser, at, "number is not an integer",
-			"A ranking lists ids, best first, not scores. Write 2 for 2.0, or put the "
-			"id in double quotes to make it a text item.");
-	if (word_is_null(word))
-		return parser_refuse(parser, at, "null is not a ranking",
-							 "Use SQL's NULL for a missing ranking, or [] for an "
-							 "empty one.");
-	if (bare)
-		return parser_refuse(parser, at,
-							 "a list without square brackets can hold only integers",
-							 FORMS_HINT " Split other text with string_to_array() "
-										"and cast the array to topk.");
-	if (at[0] == '{')
-		return parser_refuse(parser, at, "item is an object",
-							 "Take one field of each with "
-							 "jsonb_path_query_array(items, '$[*].id').");
-	return parser_refuse(parser, at, "item is neither an integer nor quoted text",
-						 "Put text in straight quotes, as in [\"a\",\"b\"].");
-}
-
-/* A brace before a digit is how PrefLib writes a tie, not an object. */
-static bool
-is_at_nested_list(const TopkParser *parser)
-{
-	if (parser_peek(parser) == '{' && parser->at + 1 < parser->end)
-		return isdigit((unsigned char) parser->at[1]);
-	return is_one_of(parser_peek(parser), "[(");
+	return parser_refuse(
+		parser, opening, "a NumPy array of two dimensions is not a ranking",
+		"Save each row as a ranking. If the rows are ties, save what tolist() gives.");
 }
 
 static bool
-read_item(TopkParser *parser, bool bare)
-{
-	Word word;
-	TopkItem item;
-
-	if (!bare && is_one_of(parser_peek(parser), "\"'"))
-		return topk_parse_string(parser);
-	if ((!bare || parser->builder->offered > 0) && is_at_nested_list(parser))
-		return topk_builder_refuse_nesting(parser->builder);
-
-	word = read_word(parser);
-	/* JSON allows -0, and jsonb stores it as 0. */
-	item = word_is(word, "-0") ? topk_integer_item(0)
-							   : topk_text_item(word.start, word.size);
-	if (item.text == NULL)
-		return topk_builder_add(parser->builder, item);
-	/* A bare null alone more likely stands for the ranking than for an item. */
-	if (word_is_null(word) && (!bare || parser->builder->offered > 0))
-		return topk_builder_add_null(parser->builder);
-	return refuse_word(parser, word, bare);
-}
-
-static bool
-refuse_separator(const TopkParser *parser)
-{
-	return parser_refuse(parser, parser->at, "expected a comma after the item",
-						 SPLIT_HINT);
-}
-
-bool
-topk_parse_list(TopkParser *parser)
+read_brackets(TopkParser *parser)
 {
 	const char *opening = parser->at++;
+	char closing = *opening == '[' ? ']' : '}';
+	char separator = '\0';
+	bool only_lists = true;
 
 	parser_skip_space(parser);
-	if (parser_accept(parser, ']'))
+	if (parser_accept(parser, closing))
 		return true;
 	while (parser->at < parser->end)
 	{
-		if (!read_item(parser, false))
+		const char *element_end;
+
+		only_lists &= *parser->at == '[';
+		if (!read_element(parser, false))
 			return false;
+		element_end = parser->at;
 		parser_skip_space(parser);
-		if (parser_accept(parser, ']'))
-			return true;
-		if (parser->at < parser->end && !parser_accept(parser, ','))
-			return refuse_separator(parser);
-		parser_skip_space(parser);
+		if (parser_accept(parser, closing))
+			return !(only_lists && parser->is_numpy) || refuse_matrix(parser, opening);
+		if (closing == '}' && parser_peek(parser) == ':')
+			return refuse_object(parser, opening);
+		if (parser->at < parser->end &&
+			!read_separator(parser, element_end, &separator))
+			return false;
 	}
 	return parser_refuse_unclosed(parser, opening);
+}
+
+/* Read brackets or braces, or a call around them. */
+bool
+topk_parse_list(TopkParser *parser)
+{
+	const char *start = parser->at;
+	bool is_tie = parser->builder->tie.is_open;
+
+	if (!parser_open_call(parser))
+		return read_brackets(parser);
+	if (parser_peek(parser) == '[' || (is_tie && parser_peek(parser) == '{'))
+		return read_brackets(parser) && parser_close_call(parser, start);
+	if (is_tie && parser_accept(parser, ')'))
+		return true;
+	return parser_refuse(
+		parser, parser->at, "expected a list in square brackets",
+		"Write a ranking as [2,5,4], and a tie within it as [1,[2,3]].");
 }
 
 bool
@@ -181,9 +133,13 @@ topk_parse_bare_list(TopkParser *parser)
 	do
 	{
 		parser_skip_space(parser);
-		if (!read_item(parser, true))
+		if (!read_element(parser, true))
 			return false;
 		parser_skip_space(parser);
 	} while (parser_accept(parser, ','));
-	return parser->at == parser->end || refuse_separator(parser);
+	return parser->at == parser->end ||
+		   parser_refuse(
+			   parser, parser->at, "expected a comma after the item",
+			   "Separate items with commas, or split the text with string_to_array() and cast "
+			   "the array to topk.");
 }

@@ -19,13 +19,13 @@ read_any_form(TopkParser *parser)
 			"Write [] for an empty ranking, or use SQL's NULL for a missing one.");
 	if (parser_is_at_array(parser))
 		return topk_parse_array(parser);
-	if (parser_peek(parser) == '[')
+	if (parser_peek(parser) == '[' || parser_is_at_call(parser))
 		return topk_parse_list(parser);
 	return topk_parse_bare_list(parser);
 }
 
-bool
-topk_parse(TopkBuilder *builder, const char *input, size_t size)
+static bool
+parse(TopkBuilder *builder, const char *input, size_t size, bool is_json)
 {
 	size_t mark_size = strlen(BYTE_ORDER_MARK);
 	TopkParser parser;
@@ -33,6 +33,9 @@ topk_parse(TopkBuilder *builder, const char *input, size_t size)
 	parser.start = parser.at = input;
 	parser.end = input + size;
 	parser.builder = builder;
+	parser.is_json = is_json;
+	parser.is_numpy = false;
+	parser.largest_float = 0;
 	parser.item_size = 0;
 
 	/* In a multibyte encoding other than UTF-8, these bytes could split a character. */
@@ -43,8 +46,23 @@ topk_parse(TopkBuilder *builder, const char *input, size_t size)
 	if (!read_any_form(&parser))
 		return false;
 	parser_skip_space(&parser);
-	if (parser.at < parser.end)
-		return parser_refuse(&parser, parser.at, "text follows the end of the list",
-							 "Give one ranking in each value.");
-	return true;
+	if (parser.at == parser.end)
+		return true;
+	return parser_refuse(
+		&parser, parser.at, "text follows the end of the list",
+		parser_peek(&parser) == ','
+			? "If the list is a tie, put the whole ranking in square brackets."
+			: "Give one ranking in each value.");
+}
+
+bool
+topk_parse(TopkBuilder *builder, const char *input, size_t size)
+{
+	return parse(builder, input, size, false);
+}
+
+bool
+topk_parse_json(TopkBuilder *builder, const char *input, size_t size)
+{
+	return parse(builder, input, size, true);
 }

@@ -91,8 +91,8 @@ parser_refuse_unclosed(const TopkParser *parser, const char *opening)
 {
 	return parser_refuse(
 		parser, opening,
-		*opening == '[' || *opening == '{' ? "list is not closed"
-										   : "quote is not closed",
+		*opening == '"' || *opening == '\'' ? "quote is not closed"
+											: "list is not closed",
 		"Check that the value is complete. In a CSV file, put a ranking in double "
 		"quotes and double the quotes inside it.");
 }
