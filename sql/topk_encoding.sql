@@ -11,6 +11,11 @@ SET client_encoding = 'LATIN1';
 SELECT topk_send('["caf\u00e9",1]'), pg_temp.receive('\x01020001 00000001 e9') = '["\u00e9"]';
 SELECT left(pg_temp.try($$topk_send('["\u8868"]')$$), 5);
 
+-- A tie is in the order of the server's bytes, whatever the order of the client's.
+SET client_encoding = 'WIN1252';
+SELECT topk_send(pg_temp.receive('\x02020002 02 00000001 80 00000001 e9'));
+SET client_encoding = 'LATIN1';
+
 -- The limit on an item counts the server's bytes.
 SELECT size, split_part(pg_temp.try(format('topk_length(pg_temp.receive(%L))',
 	'\x01020001'::bytea || int4send(size) || decode(repeat('e9', size), 'hex'))), E'\n', 1)

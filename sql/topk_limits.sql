@@ -19,6 +19,17 @@ SELECT n, pg_temp.try(format('topk_length(to_topk(%L::int[]))', items || items))
 	topk_length(to_topk(items, 40000)) FROM numbers;
 SELECT to_topk(ARRAY(SELECT i % 3 FROM generate_series(1, 100000) i));
 
+-- One tie of 40,000 items, given in falling order, and 20,000 ties of two
+CREATE TEMP TABLE tied AS SELECT format('[%s]', to_json(array_agg(i ORDER BY i DESC))) AS input FROM generate_series(1, 40000) i
+UNION ALL SELECT json_agg(ARRAY[i + 1, i] ORDER BY i)::text FROM generate_series(1, 39999, 2) i;
+SELECT topk_length(ranking), topk_length(topk_head(ranking, 1)), topk_length(to_topk(input, 1)),
+	topk_position(ranking, 40000), topk_break_ties(ranking)::int[] = items, ranking > items::topk,
+	topk_hash(ranking) <> topk_hash(items::topk), length(topk_send(ranking)),
+	ranking = ALL (ARRAY[ranking::text::topk, input::jsonb::topk, ranking::jsonb::topk, translate(input, '[]', '{}')::int[]::topk])
+FROM tied, CAST(input AS topk(40000)) ranking, numbers WHERE n = 40000;
+SELECT pg_temp.try(format('to_topk(%L, 2)', format('[0,%s]', to_json(items)))), to_topk(format('[0,%s]', to_json(items)), 1)
+FROM numbers WHERE n = 40000;
+
 -- A repeat is found however far apart, at each size of the set and the filter.
 SELECT count(*) FILTER (WHERE outcome LIKE format('%%positions %s and %s.%%', at, n + 1)), count(*)
 FROM unnest('{1,2,31,32,33,128,129,255,256,257,512,513,2048,8192,32768,40000}'::int[]) n,
@@ -44,7 +55,6 @@ SELECT split_part(pg_temp.read(repeat(bracket, 100000)), E'\n', 1) FROM unnest(A
 
 -- The largest value survives TOAST.
 CREATE TEMP TABLE largest AS
-SELECT ARRAY(SELECT rpad(i || ':', 4096, 'x') FROM generate_series(1, 40000) i)::topk AS ranking;
-SELECT topk_length(ranking), pg_column_size(ranking) < 4000000,
-	topk_position(ranking, rpad('40000:', 4096, 'x')), ranking::text::topk = ranking
+SELECT ARRAY(SELECT lpad(i::text, 5, '0') || repeat('x', 4091) FROM generate_series(1, 40000) i)::topk AS ranking;
+SELECT pg_column_size(ranking) < 4000000, topk_position(ranking::text::topk(40000), rpad('40000', 4096, 'x'))
 FROM largest;
