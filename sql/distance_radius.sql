@@ -43,7 +43,7 @@ SELECT radius, topk_within('[1]', '[2]', radius), topk_closer_than('[1]', '[2]',
 	topk_within('[]', '[]', radius), topk_closer_than('[]', '[]', radius)
 FROM unnest('{NaN,Infinity,1,0,-Infinity,NULL}'::float8[]) radius;
 
--- The largest K0 at most, and below, a number: -1 for none, and never above 10,000 squared
+-- The largest K0 at most, and below, a number: -1 for none, and never above 40,000 squared
 SELECT radius, kendall_k0_limit(radius::float8, false), kendall_k0_limit(radius::float8, true),
 	kendall_k0_limit(radius::numeric, false), kendall_k0_limit(radius::numeric, true)
 FROM unnest(ARRAY['-Infinity', '-1e300', '-1', '-0.5', '0', '1e-300', '0.5', '1', '4.999999999999999',
