@@ -25,7 +25,7 @@ ORDER BY proname;
 -- No function has a body in SQL, whose meaning search_path could change.
 SELECT DISTINCT lanname
 FROM members JOIN pg_proc ON (classid, objid) = (tableoid, oid)
-JOIN pg_language ON pg_language.oid = prolang;
+JOIN pg_language ON pg_language.oid = prolang WHERE prokind <> 'a';
 
 SELECT identity, amvalidate(objid) FROM members WHERE type = 'operator class' ORDER BY 1;
 
