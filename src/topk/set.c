@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "common/pg_prng.h"
+#include "port/pg_bitutils.h"
 
 #include "topk/set.h"
 
@@ -41,7 +42,7 @@ find_slot(const TopkSet *set, TopkItem item)
 static void
 grow(TopkSet *set)
 {
-	int capacity = set->capacity * 4;
+	int capacity = Min(set->capacity * 4, (int) pg_nextpower2_32(TOPK_MAX_ITEMS));
 	TopkItem *items = palloc(capacity * sizeof(TopkItem));
 
 	memcpy(items, set->items, set->length * sizeof(TopkItem));

@@ -12,9 +12,9 @@
 #include "topk/item.h"
 #include "topk/parse/parse.h"
 
-#define INPUT_BYTES (4 * 1024 * 1024)
-#define READ_BUDGET (128 * 1024)
-#define MEMORY_BUDGET (2 * 1024 * 1024)
+#define INPUT_BYTES (8 * 1024 * 1024)
+#define READ_BUDGET (256 * 1024)
+#define MEMORY_BUDGET (3 * 1024 * 1024)
 #define LONGEST_PROBE_RUN 100
 
 typedef struct HugeInput
@@ -28,14 +28,24 @@ static const HugeInput huge_inputs[] = {
 	{"[", NULL, ERRCODE_PROGRAM_LIMIT_EXCEEDED},
 	{"{", NULL, ERRCODE_PROGRAM_LIMIT_EXCEEDED},
 	{"", NULL, ERRCODE_PROGRAM_LIMIT_EXCEEDED},
+	{"[[", NULL, ERRCODE_PROGRAM_LIMIT_EXCEEDED},
+	{"[frozenset({", NULL, ERRCODE_PROGRAM_LIMIT_EXCEEDED},
+	{"{{", NULL, ERRCODE_PROGRAM_LIMIT_EXCEEDED},
+	{"[np.str_('", "x", ERRCODE_PROGRAM_LIMIT_EXCEEDED},
 	{"[\"", "x", ERRCODE_PROGRAM_LIMIT_EXCEEDED},
 	{"['", "\\u0041", ERRCODE_PROGRAM_LIMIT_EXCEEDED},
 	{"{\"", "x", ERRCODE_PROGRAM_LIMIT_EXCEEDED},
 	{"{", "x ", ERRCODE_PROGRAM_LIMIT_EXCEEDED},
 	{"[", "9", ERRCODE_INVALID_TEXT_REPRESENTATION},
+	{"[1.", "0", ERRCODE_INVALID_TEXT_REPRESENTATION},
+	{"[", "np.int64(", ERRCODE_INVALID_TEXT_REPRESENTATION},
+	{"array([1], dtype=", "x", ERRCODE_INVALID_TEXT_REPRESENTATION},
+	{"", "array([", ERRCODE_DATA_EXCEPTION},
 	{"[", "[", ERRCODE_DATA_EXCEPTION},
 	{"{", "{", ERRCODE_DATA_EXCEPTION},
 	{"[", "\"a\\n\",null,", 0},
+	{"[", "[1,2],", 0},
+	{"[", "np.str_('a') nan ", 0},
 	{"[", " ", 0},
 };
 

@@ -13,15 +13,20 @@
 #include "utils/fmgroids.h"
 
 #include "fuzz.h"
+#include "topk/item.h"
 #include "topk/parse/parse.h"
 #include "topk/text.h"
 
 #define REFUSED ((Datum) 0)
+#define HEAD_ITEMS 2
+#define MANY_ZEROS "0000000000000000000000000000000000000000"
 
 extern Datum topk_in(PG_FUNCTION_ARGS);
 extern Datum topk_recv(PG_FUNCTION_ARGS);
 extern Datum topk_send(PG_FUNCTION_ARGS);
 extern Datum topk_from_array(PG_FUNCTION_ARGS);
+extern Datum topk_head(PG_FUNCTION_ARGS);
+extern Datum topk_from_json(PG_FUNCTION_ARGS);
 extern Datum topk_from_jsonb(PG_FUNCTION_ARGS);
 
 typedef Datum (*Reader)(char *input, size_t size);
@@ -34,15 +39,28 @@ read_text(char *input, size_t size)
 }
 
 static Datum
-read_leniently(char *input, size_t size)
+read_keeping(const char *input, size_t size, int keep)
 {
 	char *unterminated = memcpy(palloc(size), input, size);
 	TopkBuilder builder;
 
 	topk_builder_init(&builder, NULL);
 	builder.lenient = true;
+	builder.keep = keep;
 	topk_parse(&builder, unterminated, size);
 	return topk_builder_finish(&builder);
+}
+
+static Datum
+read_leniently(char *input, size_t size)
+{
+	return read_keeping(input, size, PG_INT32_MAX);
+}
+
+static Datum
+read_head(char *input, size_t size)
+{
+	return read_keeping(input, size, HEAD_ITEMS);
 }
 
 static Datum
@@ -54,18 +72,35 @@ read_binary(char *input, size_t size)
 							   ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
 }
 
+/* The server's parsers, whose errors are not ours to check. */
+static Datum
+read_jsonb(char *input, size_t size)
+{
+	return DirectFunctionCall1(jsonb_in, CStringGetDatum(input));
+}
+
+static Datum
+read_array(char *input, size_t size)
+{
+	return OidInputFunctionCall(F_ARRAY_IN, input, TEXTOID, -1);
+}
+
+static Datum
+read_through_json(char *input, size_t size)
+{
+	return DirectFunctionCall1(topk_from_json, CStringGetTextDatum(input));
+}
+
 static Datum
 read_through_jsonb(char *input, size_t size)
 {
-	return DirectFunctionCall1(topk_from_jsonb,
-							   DirectFunctionCall1(jsonb_in, CStringGetDatum(input)));
+	return DirectFunctionCall1(topk_from_jsonb, read_jsonb(input, size));
 }
 
 static Datum
 read_through_array(char *input, size_t size)
 {
-	return DirectFunctionCall1(topk_from_array,
-							   OidInputFunctionCall(F_ARRAY_IN, input, TEXTOID, -1));
+	return DirectFunctionCall1(topk_from_array, read_array(input, size));
 }
 
 static bool
@@ -99,7 +134,7 @@ attempt(Reader reader, const char *input, size_t size)
 	PG_CATCH();
 	{
 		MemoryContextSwitchTo(context);
-		if (reader != read_through_jsonb && reader != read_through_array)
+		if (reader != read_jsonb && reader != read_array)
 			check_error(CopyErrorData());
 		FlushErrorState();
 	}
@@ -126,6 +161,23 @@ check_text_item(TopkItem item)
 	REQUIRE(strcmp(decimal, string) != 0);
 }
 
+/* The bitmap exists only for a tie, and has no stray bit. */
+static void
+check_ties(const Topk *ranking, const TopkItem *items)
+{
+	int count = 0;
+
+	for (int i = 0; i < 8 * (int) topk_ties_size(ranking->length); i++)
+	{
+		if (!topk_is_tied(ranking, i))
+			continue;
+		REQUIRE(i > 0 && i < ranking->length);
+		REQUIRE(topk_item_compare(items[i - 1], items[i]) < 0);
+		count++;
+	}
+	REQUIRE((count > 0) == (ranking->ties != NULL));
+}
+
 static void
 check_value(Datum value)
 {
@@ -142,6 +194,7 @@ check_value(Datum value)
 			REQUIRE(!topk_item_equal(items[earlier], items[i]));
 	}
 	REQUIRE(ranking.next == ranking.end);
+	check_ties(&ranking, items);
 	REQUIRE(same(value, attempt(read_text, printed, strlen(printed))));
 
 	/* Conversions between encodings are not all one-to-one. */
@@ -154,15 +207,40 @@ check_value(Datum value)
 	}
 }
 
-/* We also take Python's strings; jsonb also takes 1e2 for 100. */
+/* jsonb also takes a float of any length, and 1e17 for an integer. */
 static void
-compare_with_jsonb(Datum value, const char *input, size_t size)
+compare_with_json(Datum value, const char *input, size_t size)
 {
-	Datum expected = attempt(read_through_jsonb, input, size);
+	const char *string = pnstrdup(input, size);
+	bool is_plain = strpbrk(string, "eE") == NULL && strstr(string, MANY_ZEROS) == NULL;
+	Datum expected;
+	Datum from_json;
 
-	if (expected == REFUSED)
+	if (attempt(read_jsonb, input, size) == REFUSED)
 		return;
-	if (value != REFUSED || strpbrk(pnstrdup(input, size), "eE") == NULL)
+	expected = attempt(read_through_jsonb, input, size);
+	from_json = attempt(read_through_json, input, size);
+	if (from_json != REFUSED || is_plain)
+		REQUIRE(same(from_json, expected));
+	if (input[0] == '[' && (value != REFUSED || is_plain))
+		REQUIRE(same(value, expected));
+}
+
+static void
+compare_with_array(Datum value, const char *input, size_t size)
+{
+	Datum array = attempt(read_array, input, size);
+	Datum expected = REFUSED;
+
+	if (array != REFUSED)
+	{
+		const char *printed = OidOutputFunctionCall(F_ARRAY_OUT, array);
+
+		expected = attempt(read_through_array, input, size);
+		REQUIRE(same(expected, attempt(read_text, printed, strlen(printed))));
+	}
+	/* An array's rows have one length, unlike ties.  Before 17, \v is text in it. */
+	if (memchr(input + 1, '{', size - 1) == NULL && memchr(input, '\v', size) == NULL)
 		REQUIRE(same(value, expected));
 }
 
@@ -178,15 +256,17 @@ check_text(const char *input, size_t size)
 	value = attempt(read_text, input, size);
 	lenient = attempt(read_leniently, input, size);
 	if (lenient != REFUSED)
+	{
 		check_value(lenient);
+		REQUIRE(
+			same(attempt(read_head, input, size),
+				 DirectFunctionCall2(topk_head, lenient, Int32GetDatum(HEAD_ITEMS))));
+	}
 	REQUIRE(value == REFUSED || same(value, lenient));
 
-	compare_with_jsonb(value, input, size);
-	/* Before 17, array_in takes some nested lists for flat ones, and \v for text. */
-	if (size > 0 && input[0] == '{' && input[size - 1] == '}' &&
-		memchr(input, '\v', size) == NULL &&
-		(value != REFUSED || memchr(input + 1, '{', size - 1) == NULL))
-		REQUIRE(same(value, attempt(read_through_array, input, size)));
+	compare_with_json(value, input, size);
+	if (size > 0 && input[0] == '{' && input[size - 1] == '}')
+		compare_with_array(value, input, size);
 }
 
 void

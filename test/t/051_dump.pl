@@ -39,7 +39,14 @@ $node->safe_psql(
 		('[]', '{}', topk_ball('[]', 'NaN', true)),
 		(NULL, '{NULL}', NULL),
 		(ARRAY['é', '', E'a\\tb\\n', '\\.', '"', '007', 'NULL', '-9223372036854775808'],
-		 ARRAY['["{,}"]', '[1]']::topk[], kendall_k0_ball('["<"]', 3));
+		 ARRAY['["{,}"]', '[1]']::topk[], kendall_k0_ball('["<"]', 3)),
+		('[1,["b","a"],2]', ARRAY['[[1,2]]']::topk[], topk_ball('[[1,2],3]', 0.5, false));
+
+	CREATE TABLE tied (ranking topk(3) DEFAULT '[[2,1],3]' UNIQUE) PARTITION BY HASH (ranking);
+	CREATE TABLE tied0 PARTITION OF tied FOR VALUES WITH (MODULUS 2, REMAINDER 0);
+	CREATE TABLE tied1 PARTITION OF tied FOR VALUES WITH (MODULUS 2, REMAINDER 1);
+	INSERT INTO tied VALUES (DEFAULT), ('[1,2,3]'), ('[1,[2,3]]'), ('[[1,2,3]]'), ('[["é","]"],""]');
+	CREATE TABLE longest AS SELECT ARRAY[ARRAY(SELECT generate_series(1, 40000))]::topk AS ranking;
 
 	CREATE VIEW near AS SELECT id FROM lists WHERE ranking <~> $q < 0.3;
 	CREATE VIEW nearest AS SELECT kendall_k0(ranking, $q) FROM lists ORDER BY 1 LIMIT 5;
@@ -82,6 +89,13 @@ for my $format (sort keys %restore)
 	command_ok([ $program, '--dbname', $node->connstr($format), @arguments ],
 		"$format: restores");
 	ok(dump_text($format) eq $original, "$format: same objects and data");
+	is( $node->safe_psql(
+			$format, q{
+			SET search_path = public, ranks;
+			SELECT string_agg(ranking::text, ' ' ORDER BY ranking) FROM tied WHERE ranking < '[2]';
+			SELECT topk_length(topk_head(ranking, 1)) FROM longest;}),
+		"[1,2,3] [1,[2,3]] [[1,2],3] [[1,2,3]]\n40000",
+		"$format: ties are kept");
 	is( $node->safe_psql($format, 'TABLE twins'),
 		$node->safe_psql('original', 'TABLE twins'),
 		"$format: same materialized view");

@@ -15,6 +15,12 @@ my $keyless = q{
 	ALTER TABLE keyless REPLICA IDENTITY FULL;
 	CREATE INDEX keyless_ranking ON keyless USING ktlsh (ranking);};
 
+# These two find it by a ranking that differs from others only in its ties.
+my $tied = q{
+	CREATE TABLE tied (ranking topk PRIMARY KEY, version int);
+	CREATE TABLE tied_keyless (LIKE tied);
+	ALTER TABLE tied_keyless REPLICA IDENTITY FULL;};
+
 $publisher->safe_psql(
 	'postgres', qq{
 	CREATE EXTENSION ktlsh;
@@ -24,7 +30,11 @@ $publisher->safe_psql(
 		('[1,2,3]', '{"[1]",NULL}', 1), ('[1,3,2]', NULL, 1), ('[]', '{}', 1), (NULL, NULL, 1),
 		(ARRAY['é', '', E'a\\tb\\n', '"\\', '007', '-9223372036854775808'], NULL, 1),
 		(ARRAY(SELECT md5(i::text) FROM generate_series(1, 300) AS i), NULL, 1);
-	CREATE PUBLICATION everything FOR TABLE lists, keyless;});
+	$tied
+	INSERT INTO tied VALUES
+		('[1,2,3]', 1), ('[[1,2],3]', 1), ('[1,[2,3]]', 1), ('[[1,2,3]]', 1), ('[["é","",5]]', 1);
+	INSERT INTO tied_keyless TABLE tied;
+	CREATE PUBLICATION everything FOR TABLE lists, keyless, tied, tied_keyless;});
 
 # The subscriber keeps the extension elsewhere, and its types have other OIDs.
 $subscriber->append_conf('postgresql.conf',
@@ -43,6 +53,7 @@ for my $format (@formats)
 		@{[ lists_script(2000) ]}
 		TRUNCATE lists;
 		$keyless
+		$tied
 		CREATE SUBSCRIPTION in_$format CONNECTION '@{[ $publisher->connstr ]} dbname=postgres'
 			PUBLICATION everything WITH (binary = $binary);});
 }
@@ -52,7 +63,9 @@ sub check_subscribers
 	my ($stage) = @_;
 	my $contents = q{
 		SELECT count(*), md5(string_agg(lists::text, '' ORDER BY id)) FROM lists;
-		SELECT version, topk_length(ranking), md5(keyless::text) FROM keyless ORDER BY ranking;};
+		SELECT version, topk_length(ranking), md5(keyless::text) FROM keyless ORDER BY ranking;
+		SELECT version, md5(ranking::text) FROM tied ORDER BY ranking;
+		SELECT version, md5(ranking::text) FROM tied_keyless ORDER BY ranking;};
 
 	for my $format (@formats)
 	{
@@ -79,7 +92,13 @@ $publisher->safe_psql(
 	UPDATE keyless SET ranking = '[3,2,"one"]' WHERE ranking = '[1,2,3]';
 	DELETE FROM keyless WHERE ranking = '[1,3,2]';
 	INSERT INTO keyless SELECT topk_head(ranking, 299), ARRAY[ranking], 3
-		FROM keyless WHERE topk_length(ranking) > 3;});
+		FROM keyless WHERE topk_length(ranking) > 3;
+
+	UPDATE tied SET version = 2 WHERE ranking = '[1,[2,3]]';
+	UPDATE tied_keyless SET version = 2 WHERE ranking = '[1,[2,3]]';
+	DELETE FROM tied WHERE ranking = '[[1,2,3]]';
+	DELETE FROM tied_keyless WHERE ranking = '[[1,2,3]]';
+	INSERT INTO tied_keyless VALUES (ARRAY[ARRAY(SELECT generate_series(1, 40000))], 3);});
 check_subscribers('changes');
 
 done_testing();
