@@ -8,6 +8,7 @@ import hashlib
 import lzma
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import psycopg
@@ -165,6 +166,10 @@ class Dataset:
         if self.tied:
             items += ", tied in pairs"
         return f"`{self.origin.name}`, {self.rows:,} rows, k = {self.k}, {items}"
+
+    @cached_property
+    def lengths(self) -> list[int]:
+        return self.server.lengths(self.arrays())
 
     def arrays(self, name: str = "arrays") -> str:
         """The peers' table: (id, items)."""

@@ -17,6 +17,9 @@ NO_INDEX: Settings = {"enable_indexscan": "off", "enable_bitmapscan": "off"}
 # A sequential scan costs the same for any query, so a few stand for all.
 SEQUENTIAL_QUERIES = 20
 
+IN_ANSWER = "ctid = ANY (q.answer)"
+
+FORCED = " (forced)"
 KTLSH = "ktlsh"
 GIN_DROP = "GIN, drop rule"
 GIN_PREFIX = "GIN, ⌊θk⌋ + 1 prefix"
@@ -58,6 +61,13 @@ class Method:
     def with_settings(self, name: str, settings: Settings) -> "Method":
         return replace(self, name=name, settings={**self.settings, **settings})
 
+    def on_first(self, queries: int | None) -> "Method":
+        return replace(self, most_queries=queries or self.most_queries)
+
+    @property
+    def forced_mark(self) -> str:
+        return FORCED if self.name.endswith(FORCED) else ""
+
     def check_plan(self, server: Server, query: str) -> None:
         server.use(self.settings)
         if not self.scan.is_in_plan(server, query):
@@ -69,7 +79,7 @@ class Method:
         server.use(self.settings)
         if self.scan.is_in_plan(server, query):
             return self
-        return self.with_settings(f"{self.name} (forced)", NO_SEQUENTIAL_SCAN)
+        return self.with_settings(self.name + FORCED, NO_SEQUENTIAL_SCAN)
 
 
 def index_scan(target: Indexed) -> Scan:
@@ -122,10 +132,13 @@ def forced_ranges(target: Indexed, theta: float) -> list[Method]:
     ] + [sequential("sequential scan", target.table, sql)]
 
 
-def floor_range(target: Indexed, theta: float) -> Method:
-    sql = f"{ktlsh_range(target, theta).sql} AND ctid = ANY (q.answer)"
+def floor(table: str, sql: str) -> Method:
     settings = {**NO_INDEX, **NO_SEQUENTIAL_SCAN}
-    return Method("floor", sql, Scan(("Tid Scan",), target.table), settings)
+    return Method("floor", sql, Scan(("Tid Scan",), table), settings)
+
+
+def floor_range(target: Indexed, theta: float) -> Method:
+    return floor(target.table, f"{ktlsh_range(target, theta).sql} AND {IN_ANSWER}")
 
 
 def array_scan_range(table: str, theta: float) -> Method:

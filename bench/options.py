@@ -11,3 +11,7 @@ class Options:
     rounds: int
     seed: int
     plots: Path
+    slow_queries: int | None
+    measures: list[str]
+    scope_rows: int
+    baseline_host: str | None

@@ -2,9 +2,11 @@
 
 import random
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from . import report
 from .datasets import Dataset
 from .methods import (
     GIN_DROP,
@@ -17,25 +19,60 @@ from .methods import (
 from .report import BenchError
 from .timing import interleave
 
+# A summary of a query's answer.
+ROWS = "md5(array_agg(r.id ORDER BY r.id)::text)"
+
+_PREFIXES = ("drop_prefix", "tight_prefix", "rare_prefix")
+
+
+@dataclass(frozen=True)
+class Timing:
+    """A method's seconds a query, and the first method's on the same queries."""
+
+    seconds: float
+    first: float
+
+    def __str__(self) -> str:
+        ratio = report.ratio(self.seconds, self.first)
+        return f"{report.micros(self.seconds)} ({ratio})"
+
+
+def cells(timings: Sequence[Timing]) -> list[str]:
+    """The first method's µs, then each of the others' with its ratio."""
+    return [report.micros(timings[0].seconds), *map(str, timings[1:])]
+
 
 class Queries:
-    """A table of queries numbered from 1, replacing any other of that name."""
+    """A table of queries numbered from 1, replacing any other of that name.
+
+    They are distinct rows of the dataset, or drawn with repeats from `among`.
+    """
 
     def __init__(
-        self, dataset: Dataset, count: int, seed: int, table: str = "queries"
+        self,
+        dataset: Dataset,
+        count: int,
+        seed: int,
+        table: str = "queries",
+        among: Sequence[int] = (),
     ) -> None:
         self.dataset = dataset
         self.server = dataset.server
         self.table = table
-        self.count = min(count, dataset.rows)
-        ids = random.Random(seed).sample(range(1, dataset.rows + 1), self.count)
+        self.count = count if among else min(count, dataset.rows)
+        draw = random.Random(seed)
+        ids = (
+            draw.choices(among, k=self.count)
+            if among
+            else draw.sample(range(1, dataset.rows + 1), self.count)
+        )
         array = f"'{{{','.join(map(str, ids))}}}'::int[]"
+        prefixes = ", ".join(f"items[1:0] AS {column}" for column in _PREFIXES)
         self.server.use({})
         self.server.run(
             f"DROP TABLE IF EXISTS {table}",
             f"CREATE TABLE {table} WITH (toast_tuple_target = 8160) AS"
-            f" SELECT n::int, {dataset.ranking} AS ranking, items,"
-            " items[1:0] AS drop_prefix, items[1:0] AS tight_prefix,"
+            f" SELECT n::int, {dataset.ranking} AS ranking, items, {prefixes},"
             " '{}'::tid[] AS answer"
             f" FROM (SELECT * FROM ({dataset.source}) s WHERE id = ANY ({array})"
             f" OFFSET 0) s JOIN unnest({array}) WITH ORDINALITY drawn(id, n)"
@@ -43,23 +80,30 @@ class Queries:
             f"ALTER TABLE {table} ADD PRIMARY KEY (n)",
         )
         # No method should pay to decompress its query.
-        for column in ("ranking", "items", "drop_prefix", "tight_prefix", "answer"):
+        for column in ("ranking", "items", *_PREFIXES, "answer"):
             self.server.run(f"ALTER TABLE {table} ALTER {column} SET STORAGE EXTERNAL")
         self.server.run(f"ANALYZE {table}")
 
-    def set_theta(self, theta: float) -> int:
-        """Store each query's prefixes and known answer. Returns the matches in all."""
-        prefixes = gin_prefixes("items", theta)
-        matches = ktlsh_range(self.dataset.ktlsh(), theta, "ctid").sql
+    def store(self, answer: Method, **prefixes: str) -> int:
+        """Store prefixes, and the rows of a method that selects ctid. Counts those."""
+        changes = "".join(f", {column} = {value}" for column, value in prefixes.items())
         self.server.use(NO_SEQUENTIAL_SCAN)
         self.server.run(
-            f"UPDATE {self.table} q SET drop_prefix = {prefixes[GIN_DROP]},"
-            f" tight_prefix = {prefixes[GIN_PREFIX]},"
-            f" answer = ARRAY({matches} ORDER BY 1)",
+            f"UPDATE {self.table} q SET answer ="
+            f" ARRAY(SELECT r.ctid FROM ({answer.sql}) r ORDER BY 1){changes}",
             f"VACUUM (FULL, ANALYZE) {self.table}",
         )
         total = f"SELECT sum(cardinality(answer)) FROM {self.table}"
         return int(self.server.value(total))
+
+    def set_theta(self, theta: float) -> int:
+        """Store each query's prefixes and known answer. Returns the matches in all."""
+        prefixes = gin_prefixes("items", theta)
+        return self.store(
+            ktlsh_range(self.dataset.ktlsh(), theta, "ctid"),
+            drop_prefix=prefixes[GIN_DROP],
+            tight_prefix=prefixes[GIN_PREFIX],
+        )
 
     def literals(self, method: Method) -> list[dict[str, str]]:
         """For each query, the columns that a method reads, as SQL constants."""
@@ -81,33 +125,48 @@ class Queries:
     def preferably_unforced(self, method: Method) -> Method:
         return method.forced_if_needed(self.server, self.join(method))
 
-    def check_same(
-        self,
-        methods: Sequence[Method],
-        summary: str = "md5(array_agg(r.id ORDER BY r.id)::text)",
-    ) -> None:
+    def answers(self, method: Method, summary: str) -> list[Any]:
+        """An aggregate of each query's rows, by the method's checked plan."""
+        query = self.join(method, f"q.n, {summary}") + " GROUP BY q.n"
+        method.check_plan(self.server, query)
+        found = {n: answer for n, answer in self.server.rows(query)}
+        return [found.get(n + 1) for n in range(self.count_for(method))]
+
+    def disagreement(self, first: Method, other: Method, index: int) -> BenchError:
+        ranking = self.server.value(
+            f"SELECT ranking::text FROM {self.table} WHERE n = {index + 1}"
+        )
+        return BenchError(
+            f"{other.name} and {first.name} disagree on {ranking} in: {other.sql}"
+        )
+
+    def check_same(self, methods: Sequence[Method], summary: str = ROWS) -> None:
         """Check each method's plan, and its answers against the first method's."""
-        expected: dict[int, Any] = {}
-        for method in methods:
-            query = self.join(method, f"q.n, {summary}") + " GROUP BY q.n"
-            method.check_plan(self.server, query)
-            answers = {n: answer for n, answer in self.server.rows(query)}
-            if method is methods[0]:
-                expected = answers
-            for n in range(1, self.count_for(method) + 1):
-                # Every query is a row of the table, so it matches at least itself.
-                if n not in answers or answers[n] != expected.get(n):
-                    ranking = self.server.value(
-                        f"SELECT ranking::text FROM {self.table} WHERE n = {n}"
-                    )
-                    raise BenchError(
-                        f"{method.name} and {methods[0].name} disagree on {ranking}"
-                        f" in: {method.sql}"
-                    )
+        first, *others = methods
+        expected = self.answers(first, summary)
+        # Every query is a row of the table, so it matches at least itself.
+        if None in expected:
+            raise BenchError(f"a query does not find its own row in: {first.sql}")
+        for method in others:
+            for index, answer in enumerate(self.answers(method, summary)):
+                if answer != expected[index]:
+                    raise self.disagreement(first, method, index)
 
     def rows_returned(self, method: Method) -> int:
         self.server.use(method.settings)
         return int(self.server.value(self.join(method)))
+
+    def fetches_a_result(self, method: Method) -> float:
+        """The server counts a plain scan's for the index, a bitmap's for the table."""
+        index = f"'{method.scan.relation}'::regclass"
+        table = f"(SELECT indrelid FROM pg_index WHERE indexrelid = {index})"
+        self.server.use(method.settings)
+        _, results, counts = self.server.counted(
+            self.join(method),
+            f"pg_stat_get_xact_tuples_fetched({index})",
+            f"pg_stat_get_xact_tuples_fetched({table})",
+        )
+        return sum(counts) / int(results)
 
     def seconds_each(self, method: Method, select: str = "count(r.id)") -> float:
         query = self.join(method, select)
@@ -120,3 +179,22 @@ class Queries:
         """Each method's median seconds a query."""
         trials = [partial(self.seconds_each, method, select) for method in methods]
         return interleave(trials, rounds)
+
+    def compare(
+        self, methods: Sequence[Method], rounds: int, select: str = "count(r.id)"
+    ) -> list[Timing]:
+        """Time the methods, and the first also on each subset that another runs."""
+        counts = [self.count_for(method) for method in methods]
+        subsets = sorted(set(counts) - {counts[0]})
+        every = [*methods, *(methods[0].on_first(count) for count in subsets)]
+        seconds = self.time(every, rounds, select)
+        first = {counts[0]: seconds[0], **dict(zip(subsets, seconds[len(methods):]))}
+        return [Timing(each, first[count]) for each, count in zip(seconds, counts)]
+
+    def describe(self, methods: Sequence[Method], rounds: int) -> str:
+        """For a caption: the rounds, the queries, and who runs only some."""
+        text = f"median of {rounds} rounds of {self.count:,} queries."
+        for count in sorted(set(map(self.count_for, methods)) - {self.count}):
+            names = "; ".join(m.name for m in methods if self.count_for(m) == count)
+            text += f" On the first {count} only, against ktlsh on the same: {names}."
+        return text

@@ -25,6 +25,24 @@ COMMON_SETTINGS: Settings = {
     "client_min_messages": "warning",
 }
 
+# Each takes a row and a query, before these arguments.
+PEER_FUNCTIONS = {
+    "peer_distance": ([], "float8"),
+    "peer_within": (["float8"], "bool"),
+    "peer_paired": ([], "float8"),
+    "peer_paired_within": (["float8"], "bool"),
+    "peer_overlap": ([], "int"),
+    "peer_overlap_within": (["int"], "bool"),
+    "peer_jaccard": ([], "float8"),
+    "peer_jaccard_within": (["float8"], "bool"),
+    "peer_rbo": (["float8"], "float8"),
+    "peer_rbo_within": (["float8", "float8"], "bool"),
+    "peer_footrule": ([], "float8"),
+    "peer_footrule_within": (["float8"], "bool"),
+    "peer_kp": (["float8"], "float8"),
+    "peer_kp_within": (["float8", "float8"], "bool"),
+}
+
 
 def startup_options(settings: Settings) -> str:
     """The common settings and these, as libpq's options."""
@@ -35,8 +53,9 @@ def startup_options(settings: Settings) -> str:
 class Server:
     """One session."""
 
-    def __init__(self, database: str = DATABASE) -> None:
+    def __init__(self, database: str = DATABASE, host: str | None = None) -> None:
         self.connection = psycopg.connect(
+            host=host,
             dbname=database,
             options=startup_options({}),
             client_encoding="UTF8",
@@ -79,6 +98,11 @@ class Server:
     def size(self, relation: str) -> int:
         return int(self.value(f"SELECT pg_relation_size('{relation}')"))
 
+    def lengths(self, table: str) -> list[int]:
+        """The distinct lengths of a table's arrays of items."""
+        rows = self.rows(f"SELECT DISTINCT cardinality(items) FROM {table}")
+        return [length for length, in rows]
+
     def plan(self, query: str) -> list[PlanNode]:
         """The nodes of a query's plan, from the top down."""
 
@@ -89,19 +113,21 @@ class Server:
 
         return list(walk(self.value(f"EXPLAIN (FORMAT JSON) {query}")[0]["Plan"]))
 
-    def counted(self, query: str, *counters: str) -> tuple[float, list[int]]:
-        """A query's time, and what it adds to some pg_stat_get_xact_* expressions."""
+    def counted(self, query: str, *counters: str) -> tuple[float, Any, list[int]]:
+        """A query's time and value, and what it adds to some pg_stat_get_xact_*."""
         read = f"SELECT {', '.join(counters)}"
         with self.connection.transaction():
             before = self.rows(read)[0]
-            seconds = self.seconds(query)
+            start = time.perf_counter()
+            value = self.value(query)
+            seconds = time.perf_counter() - start
             after = self.rows(read)[0]
-        return seconds, [new - old for old, new in zip(before, after)]
+        return seconds, value, [new - old for old, new in zip(before, after)]
 
 
-def prepare_database(peer_library: Path, reload: bool) -> None:
+def prepare_database(peer_library: Path, reload: bool, host: str | None) -> None:
     """Make the database, with the extension and the peers' functions."""
-    with Server("postgres") as admin:
+    with Server("postgres", host) as admin:
         if reload:
             admin.run(f"DROP DATABASE IF EXISTS {DATABASE}")
         if not admin.rows(f"SELECT 1 FROM pg_database WHERE datname = '{DATABASE}'"):
@@ -116,9 +142,11 @@ def prepare_database(peer_library: Path, reload: bool) -> None:
         "generate_chart(int, int, int) RETURNS int[]",
     ]
     for array in ("int[]", "bigint[]", "text[]"):
-        functions.append(f"peer_distance({array}, {array}) RETURNS float8")
-        functions.append(f"peer_within({array}, {array}, float8) RETURNS bool")
-    with Server() as server:
+        functions += [
+            f"{name}({', '.join([array, array, *more])}) RETURNS {result}"
+            for name, (more, result) in PEER_FUNCTIONS.items()
+        ]
+    with Server(host=host) as server:
         server.run("CREATE EXTENSION IF NOT EXISTS ktlsh")
         for function in functions:
             server.run(

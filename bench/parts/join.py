@@ -4,16 +4,17 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from .. import methods, report
+from .. import methods, prefixes, report
 from ..datasets import Dataset
+from ..measures import KENDALL, Range, usual_range
 from ..methods import Method
 from ..options import Options
 from ..server import Server
 from ..timing import interleave
-from ..watch import watch
+from ..watch import Usage, watch
 
 
-def self_joins(dataset: Dataset, theta: float) -> list[Method]:
+def self_joins(dataset: Dataset, within: Range) -> list[Method]:
     ktlsh, gin = dataset.ktlsh(), dataset.gin()
 
     def pairs(table: str, condition: str) -> str:
@@ -22,12 +23,17 @@ def self_joins(dataset: Dataset, theta: float) -> list[Method]:
             f" FROM {table} a JOIN {table} b ON {condition} AND a.id < b.id"
         )
 
-    ours = pairs(ktlsh.table, f"a.ranking <~> b.ranking <= {theta}")
+    if within.measure == KENDALL:
+        slices = methods.gin_prefixes("a.items", within.threshold)
+    else:
+        count = prefixes.items_needed(dataset, within, gin.table, "a.items")
+        slices = {prefixes.GIN_FEWEST: f"a.items[1:{count}]"}
+    ours = pairs(ktlsh.table, within.ours("a.ranking", "b.ranking"))
     unforced = Method(methods.KTLSH, ours, methods.index_scan(ktlsh))
-    within = f"peer_within(b.items, a.items, {theta})"
+    theirs = within.peer("b.items", "a.items")
     return [unforced.forced_if_needed(dataset.server, ours)] + [
-        methods.gin(name, gin, pairs(gin.table, f"b.items && {prefix} AND {within}"))
-        for name, prefix in methods.gin_prefixes("a.items", theta).items()
+        methods.gin(name, gin, pairs(gin.table, f"b.items && {prefix} AND {theirs}"))
+        for name, prefix in slices.items()
     ]
 
 
@@ -36,53 +42,55 @@ def sampled(method: Method, step: int) -> str:
     return method.sql if step == 1 else f"{method.sql} WHERE a.id % {step} = 1"
 
 
-def whole_join_seconds(server: Server, method: Method, step: int) -> float:
+def scaled_seconds(server: Server, method: Method, step: int) -> float:
     method.check_plan(server, sampled(method, step))
     return server.seconds(sampled(method, step)) * step
 
 
-def measure(dataset: Dataset, theta: float, options: Options) -> None:
+def watched(server: Server, method: Method, step: int) -> Usage:
+    method.check_plan(server, sampled(method, step))
+    return watch(server, sampled(method, step), method.settings)
+
+
+def measure(dataset: Dataset, within: Range, options: Options) -> None:
     server = dataset.server
-    ours, *peers = self_joins(dataset, theta)
+    every = self_joins(dataset, within)
     step = math.ceil(dataset.rows / options.queries)
 
-    report.progress(f"join: {dataset}, θ = {theta:g}")
+    report.progress(f"join: {dataset}, {within}")
     answers = set()
-    for method in (ours, *peers):
+    for method in every:
         method.check_plan(server, sampled(method, step))
         answers.add(server.rows(sampled(method, step))[0])
     if len(answers) != 1:
         raise report.BenchError(f"the self-joins disagree: {answers}")
-    ours.check_plan(server, ours.sql)
-    pairs = server.value(ours.sql)
 
     report.progress("join: timing")
-    trials = [partial(whole_join_seconds, server, ours, 1)]
-    trials += [partial(whole_join_seconds, server, peer, step) for peer in peers]
+    trials = [partial(scaled_seconds, server, method, step) for method in every]
     seconds = interleave(trials, options.rounds)
-    sampling = f" GIN runs one outer row in {step}, and its time is scaled up."
+    sampling = f" Each method runs one outer row in {step}, and its time is scaled up."
     report.table(
-        f"{dataset}, θ = {theta:g}: {pairs:,} pairs, median of {options.rounds}"
-        f" rounds.{sampling if step > 1 else ''}",
+        f"{dataset}, {within}: median of {options.rounds} rounds."
+        f"{sampling if step > 1 else ''}",
         ["method", "seconds (and times ktlsh's)"],
         report.labelled(
-            methods.names([[ours, *peers]]),
-            [report.against_first(seconds, report.figure)],
+            methods.names([every]), [report.against_first(seconds, report.figure)]
         ),
     )
 
-    report.progress("join: memory")
-    tenth, whole = (
-        report.megabytes(watch(server, sampled(ours, n), ours.settings).peak_bytes)
-        for n in (10, 1)
-    )
+    report.progress("join: the whole of it, and its memory")
+    tenth, whole = (watched(server, every[0], n) for n in (10, 1))
     report.paragraph(
-        f"The backend's private memory grows by at most {whole} MB in ktlsh's whole"
-        f" join, and by {tenth} MB for a tenth of the outer rows."
+        f"In a new session, ktlsh's whole join finds {whole.rows[0][0]:,} pairs in"
+        f" {report.figure(whole.seconds)} s. The backend's private memory grows by at"
+        f" most {report.megabytes(whole.peak_bytes)} MB, and by"
+        f" {report.megabytes(tenth.peak_bytes)} MB for a tenth of the outer rows."
     )
 
 
 def run(datasets: Sequence[Dataset], options: Options) -> None:
     for dataset in datasets:
-        for theta in options.thetas:
-            measure(dataset, theta, options)
+        for within in [
+            usual_range(name, max(dataset.lengths)) for name in options.measures
+        ] or [Range(KENDALL, theta) for theta in options.thetas]:
+            measure(dataset, within, options)

@@ -5,20 +5,7 @@ from collections.abc import Sequence
 from .. import methods, report
 from ..datasets import Dataset
 from ..options import Options
-from ..queries import Queries
-
-
-def heap_fetches(queries: Queries, method: methods.Method) -> int:
-    """The server counts a plain scan's for the index, a bitmap scan's for the table."""
-    index = method.scan.relation
-    table = f"(SELECT indrelid FROM pg_index WHERE indexrelid = '{index}'::regclass)"
-    queries.server.use(method.settings)
-    _, counts = queries.server.counted(
-        queries.join(method),
-        f"pg_stat_get_xact_tuples_fetched('{index}'::regclass)",
-        f"pg_stat_get_xact_tuples_fetched({table})",
-    )
-    return sum(counts)
+from ..queries import Queries, cells
 
 
 def measure(dataset: Dataset, options: Options) -> None:
@@ -28,36 +15,37 @@ def measure(dataset: Dataset, options: Options) -> None:
     for theta in options.thetas:
         report.progress(f"range: {dataset}, θ = {theta:g}")
         matches = queries.set_theta(theta)
-        indexed = [
-            queries.preferably_unforced(methods.ktlsh_range(ktlsh, theta)),
-            *methods.gin_ranges(gin, theta),
-        ]
-        every = [
-            *indexed,
+        tight, *slow = methods.gin_ranges(gin, theta) + [
             methods.array_scan_range(gin.table, theta),
             methods.topk_scan_range(ktlsh, theta),
+        ]
+        every = [
+            queries.preferably_unforced(methods.ktlsh_range(ktlsh, theta)),
+            tight,
+            *(method.on_first(options.slow_queries) for method in slow),
             methods.floor_range(ktlsh, theta),
         ]
+        indexed = every[:-3]
         queries.check_same(every)
-        seconds = queries.time(every, options.rounds)
+        timings = queries.compare(every, options.rounds)
+        ours, *_, array_scan, topk_scan, floor = (each.seconds for each in timings)
         compared.append(every)
         times.append(
-            report.against_first(seconds, report.micros)
-            + [report.ratio(seconds[0], seconds[-1])]
+            cells(timings)
+            + [report.ratio(ours, floor), report.ratio(topk_scan, array_scan)]
         )
         fetches.append(
-            [report.figure(heap_fetches(queries, m) / matches) for m in indexed]
+            [report.figure(queries.fetches_a_result(m)) for m in indexed]
             + [report.figure(matches / queries.count)]
         )
 
     names = methods.names(compared)
     header = ["method", *report.by_theta(options.thetas)]
     report.table(
-        f"{dataset}: µs a query (and times ktlsh's), median of {options.rounds} rounds"
-        f" of {queries.count:,} queries. Sequential scans run the first"
-        f" {min(methods.SEQUENTIAL_QUERIES, queries.count)}.",
+        f"{dataset}: µs a query (and times ktlsh's),"
+        f" {queries.describe(every, options.rounds)}",
         header,
-        report.labelled([*names, "*ktlsh ÷ floor*"], times),
+        report.labelled([*names, "*ktlsh ÷ floor*", "*scan, `topk` ÷ arrays*"], times),
     )
     report.table(
         "Heap fetches a result:",

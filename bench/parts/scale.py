@@ -72,7 +72,7 @@ def first_runs(dataset: Dataset, options: Options) -> list[list[str]]:
         queries = Queries(dataset, options.queries, seed)
         method = methods.ktlsh_range(target, theta)
         method.check_plan(server, queries.join(method))
-        seconds, (index, index_hits, heap, heap_hits) = server.counted(
+        seconds, _, (index, index_hits, heap, heap_hits) = server.counted(
             queries.join(method), *counters
         )
         pages = (index, index - index_hits, heap, heap - heap_hits)
