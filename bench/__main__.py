@@ -10,18 +10,23 @@ import psycopg
 
 from . import report
 from .datasets import ITEM_KINDS, Charts, Dataset, File, Generated, Origin
+from .measures import MEASURES
 from .options import Options
 from .parts import (
+    baseline,
     build,
     join,
+    measures,
     memory,
     nearest,
     paper,
     planner,
     ranges,
     scale,
+    scopes,
     single,
     size,
+    ties,
     write,
 )
 from .server import Server, hardware, prepare_database
@@ -43,6 +48,7 @@ class Part:
     generated_rows: int = 200_000
     generators: Sequence[str] = ("uniform", "skewed")
     domain: Callable[[int], int | None] = lambda k: None
+    measures: Sequence[str] = ()
     reads_files: bool = True
     uses_gin_ranges: bool = False
 
@@ -51,6 +57,10 @@ PARTS = {
     "range": Part(ranges.run, uses_gin_ranges=True),
     "single": Part(single.run, rounds=3, uses_gin_ranges=True),
     "nearest": Part(nearest.run),
+    "measures": Part(measures.run, queries=300, rounds=3, measures=tuple(MEASURES)),
+    "ties": Part(ties.run, ks=(20,), queries=300, rounds=3, uses_gin_ranges=True),
+    "scopes": Part(scopes.run, queries=500),
+    "baseline": Part(baseline.run, ks=(10, 20)),
     "planner": Part(
         planner.run,
         thetas=(0.05, *(tenths / 10 for tenths in range(1, 11))),
@@ -118,6 +128,10 @@ def parse_arguments() -> argparse.Namespace:
     add("--rows", type=positive, help="rows to generate, or to take from a file")
     add("--domain", type=positive, help="items to generate from (default: rows·k/20)")
     add("--queries", type=positive, help="rows to draw as queries")
+    add("--slow-queries", type=positive, help="how many of those slow peers run")
+    add("--measures", nargs="+", choices=list(MEASURES), help="for measures and join")
+    add("--scope-rows", type=positive, default=1_000_000, help="rows of all tenants")
+    add("--baseline", metavar="COMMIT", help="what the part baseline compares with")
     add("--rounds", type=positive, help="timings to take the median of")
     add("--seed", type=positive, default=1)
     add("--plots", type=Path, default=Path("plots"), metavar="DIRECTORY")
@@ -130,6 +144,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--reload", action="store_true", help="drop that database first")
     # scripts/bench leaves this out to have the arguments checked before its set-up.
     add("--peer-library", type=Path, help=argparse.SUPPRESS)
+    add("--baseline-host", help=argparse.SUPPRESS)
 
     arguments = parser.parse_args()
     arguments.parts = arguments.parts or ["range"]
@@ -142,6 +157,10 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"{name} generates uniform or skewed rows only")
         if 1 in (arguments.theta or []) and PARTS[name].uses_gin_ranges:
             parser.error(f"{name} needs θ < 1: GIN finds only rows that share an item")
+    if ("baseline" in arguments.parts) != bool(arguments.baseline):
+        parser.error("the part baseline and --baseline go together")
+    if arguments.baseline and arguments.use_server:
+        parser.error("baseline needs two like servers, and takes no --use-server")
     for path in arguments.file or []:
         if not path.is_file():
             parser.error(f"{path} is not a file")
@@ -176,7 +195,8 @@ def main() -> None:
     arguments = parse_arguments()
     if arguments.peer_library is None:
         return
-    prepare_database(arguments.peer_library, arguments.reload)
+    for host in {None, arguments.baseline_host}:
+        prepare_database(arguments.peer_library, arguments.reload, host)
     with Server() as server:
         report.paragraph(hardware(server))
         for name in arguments.parts:
@@ -187,6 +207,10 @@ def main() -> None:
                 rounds=arguments.rounds or part.rounds,
                 seed=arguments.seed,
                 plots=arguments.plots,
+                slow_queries=arguments.slow_queries,
+                measures=list(arguments.measures or part.measures),
+                scope_rows=arguments.scope_rows,
+                baseline_host=arguments.baseline_host,
             )
             report.paragraph(f"### {name}")
             part.run(datasets_for(server, part, arguments), options)

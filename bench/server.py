@@ -26,7 +26,7 @@ COMMON_SETTINGS: Settings = {
 }
 
 # Each takes a row and a query, before these arguments.
-PEER_FUNCTIONS = {
+PEER_FUNCTIONS: dict[str, tuple[list[str], str]] = {
     "peer_distance": ([], "float8"),
     "peer_within": (["float8"], "bool"),
     "peer_paired": ([], "float8"),

@@ -5,6 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from .report import BenchError
 from .server import Server, Settings
@@ -17,6 +18,8 @@ class Usage:
     peak_bytes: int = 0
     workers: int = 0
     phases: list[str] = field(default_factory=list)
+    seconds: float = 0
+    rows: list[tuple[Any, ...]] = field(default_factory=list)
 
 
 def _private_bytes(pid: int) -> int:
@@ -42,7 +45,8 @@ def watch(observer: Server, statement: str, settings: Settings) -> Usage:
         idle = _private_bytes(pid)
         if idle == 0:
             raise BenchError("measuring memory needs a server on this machine")
-        running = pool.submit(session.run, statement)
+        start = time.perf_counter()
+        running = pool.submit(session.connection.execute, statement)
         try:
             while not running.done():
                 workers, phase = observer.rows(
@@ -59,5 +63,7 @@ def watch(observer: Server, statement: str, settings: Settings) -> Usage:
         finally:
             if not running.done():
                 session.connection.cancel()
-        running.result()
+        usage.seconds = time.perf_counter() - start
+        cursor = running.result()
+        usage.rows = cursor.fetchall() if cursor.description else []
     return usage

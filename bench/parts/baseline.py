@@ -13,7 +13,6 @@ from ..server import Server
 from ..timing import interleave
 
 
-
 def trials(dataset: Dataset, options: Options) -> dict[str, tuple[Method, str, str]]:
     """By name: a method, the summary of its answers, and the columns to time."""
     target = dataset.ktlsh()

@@ -61,7 +61,8 @@ paired_k0(PeerQuery *query, PeerItems row, int64 radius, bool is_long, Oid type)
 static pg_attribute_always_inline int64
 bounded_k0(PeerQuery *query, PeerItems row, int64 radius, bool is_paired)
 {
-	return is_paired ? FOR_WALK(paired_k0, query, row, radius) : FOR_WALK(untied_k0, query, row, radius);
+	return is_paired ? FOR_WALK(paired_k0, query, row, radius)
+					 : FOR_WALK(untied_k0, query, row, radius);
 }
 
 static inline double

@@ -31,13 +31,15 @@ refill(FunctionCallInfo fcinfo, PeerTable *table, PeerTableFiller fill)
 
 	if (table->values != NULL)
 		pfree(table->values);
-	table->values = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(double) * 2 * count);
+	table->values =
+		MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(double) * 2 * count);
 	table->rest = table->values + count;
 	fill(table);
 }
 
 static inline const PeerTable *
-cached_table(FunctionCallInfo fcinfo, PeerQuery *query, int m, double parameter, PeerTableFiller fill)
+cached_table(FunctionCallInfo fcinfo, PeerQuery *query, int m, double parameter,
+			 PeerTableFiller fill)
 {
 	PeerTable *table;
 
@@ -45,9 +47,11 @@ cached_table(FunctionCallInfo fcinfo, PeerQuery *query, int m, double parameter,
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 						errmsg("a peer's ranking must have an item")));
 	if (unlikely(query->tables == NULL))
-		query->tables = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, CACHED_LENGTHS * sizeof(PeerTable));
+		query->tables = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt,
+											   CACHED_LENGTHS * sizeof(PeerTable));
 	table = (PeerTable *) query->tables + m % CACHED_LENGTHS;
-	if (unlikely(table->m != m || table->n != query->length || table->parameter != parameter))
+	if (unlikely(table->m != m || table->n != query->length ||
+				 table->parameter != parameter))
 	{
 		table->m = m;
 		table->n = query->length;
@@ -84,7 +88,8 @@ fill_jaccard(PeerTable *table)
 {
 	int z = 0;
 
-	while (z <= Min(table->m, table->n) && jaccard(z, table->m, table->n) < table->parameter)
+	while (z <= Min(table->m, table->n) &&
+		   jaccard(z, table->m, table->n) < table->parameter)
 		z++;
 	table->base = z;
 }
@@ -95,7 +100,8 @@ fill_jaccard(PeerTable *table)
  * of the gains, or given a needed sum, some number on the same side of it.
  */
 static pg_attribute_always_inline double
-sum_gains(const PeerQuery *query, PeerItems row, const PeerTable *table, bool may_stop, double needed, Oid type)
+sum_gains(const PeerQuery *query, PeerItems row, const PeerTable *table, bool may_stop,
+		  double needed, Oid type)
 {
 	int absent = Max(table->m, table->n);
 	double sum = 0;
@@ -172,13 +178,16 @@ fill_kp(PeerTable *table)
 		double row_only = table->m - z;
 		double query_only = table->n - z;
 
-		table->values[misses] = table->parameter * (row_only * (row_only - 1) + query_only * (query_only - 1)) / 2;
+		table->values[misses] =
+			table->parameter *
+			(row_only * (row_only - 1) + query_only * (query_only - 1)) / 2;
 	}
 }
 
 /* Kp, or given a limit, some value on the same side of it.  K0 is as in distance.c. */
 static pg_attribute_always_inline double
-bounded_kp(PeerQuery *query, PeerItems row, const PeerTable *table, bool may_stop, double limit, bool is_long, Oid type)
+bounded_kp(PeerQuery *query, PeerItems row, const PeerTable *table, bool may_stop,
+		   double limit, bool is_long, Oid type)
 {
 	PeerWalk walk = start_walk(query, is_long);
 	int64 k0 = 0;
@@ -236,7 +245,8 @@ peer_jaccard_within(PG_FUNCTION_ARGS)
 {
 	PeerQuery *query = cached_query(fcinfo);
 	PeerItems row = items_from_datum(PG_GETARG_DATUM(0));
-	const PeerTable *table = cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_jaccard);
+	const PeerTable *table =
+		cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_jaccard);
 	int needed = (int) table->base;
 
 	PG_RETURN_BOOL(FOR_TYPE(count_shared, query, row, true, needed) >= needed);
@@ -248,7 +258,8 @@ peer_rbo(PG_FUNCTION_ARGS)
 {
 	PeerQuery *query = cached_query(fcinfo);
 	PeerItems row = items_from_datum(PG_GETARG_DATUM(0));
-	const PeerTable *table = cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_rbo);
+	const PeerTable *table =
+		cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_rbo);
 
 	PG_RETURN_FLOAT8(FOR_TYPE(sum_gains, query, row, table, false, 0));
 }
@@ -259,7 +270,8 @@ peer_rbo_within(PG_FUNCTION_ARGS)
 {
 	PeerQuery *query = cached_query(fcinfo);
 	PeerItems row = items_from_datum(PG_GETARG_DATUM(0));
-	const PeerTable *table = cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_rbo);
+	const PeerTable *table =
+		cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_rbo);
 	double needed = PG_GETARG_FLOAT8(3);
 
 	PG_RETURN_BOOL(FOR_TYPE(sum_gains, query, row, table, true, needed) >= needed);
@@ -294,7 +306,8 @@ peer_kp(PG_FUNCTION_ARGS)
 {
 	PeerQuery *query = cached_query(fcinfo);
 	PeerItems row = items_from_datum(PG_GETARG_DATUM(0));
-	const PeerTable *table = cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_kp);
+	const PeerTable *table =
+		cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_kp);
 
 	PG_RETURN_FLOAT8(FOR_WALK(bounded_kp, query, row, table, false, 0));
 }
@@ -305,7 +318,8 @@ peer_kp_within(PG_FUNCTION_ARGS)
 {
 	PeerQuery *query = cached_query(fcinfo);
 	PeerItems row = items_from_datum(PG_GETARG_DATUM(0));
-	const PeerTable *table = cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_kp);
+	const PeerTable *table =
+		cached_table(fcinfo, query, row.length, PG_GETARG_FLOAT8(2), fill_kp);
 	double limit = PG_GETARG_FLOAT8(3);
 
 	PG_RETURN_BOOL(FOR_WALK(bounded_kp, query, row, table, true, limit) <= limit);

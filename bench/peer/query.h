@@ -175,7 +175,7 @@ cached_query(FunctionCallInfo fcinfo)
 typedef struct PeerWalk
 {
 	uint64 unlisted; /* for a short query */
-	uint64 *listed; /* for a long one */
+	uint64 *listed;	 /* for a long one */
 } PeerWalk;
 
 static pg_attribute_always_inline PeerWalk
@@ -184,7 +184,8 @@ start_walk(PeerQuery *query, bool is_long)
 	PeerWalk walk = {~UINT64CONST(0), NULL};
 
 	if (is_long)
-		walk.listed = memset(query->listed, 0, (query->length / 64 + 1) * sizeof(uint64));
+		walk.listed =
+			memset(query->listed, 0, (query->length / 64 + 1) * sizeof(uint64));
 	return walk;
 }
 
@@ -204,22 +205,24 @@ unlisted_before(const PeerWalk *walk, uint32 position, bool is_long)
 	int64 count = position;
 
 	if (!is_long)
-		return __builtin_popcountll(walk->unlisted & ((UINT64CONST(1) << position) - 1));
-	count -= __builtin_popcountll(walk->listed[last] & ((UINT64CONST(1) << (position % 64)) - 1));
+		return __builtin_popcountll(walk->unlisted &
+									((UINT64CONST(1) << position) - 1));
+	count -= __builtin_popcountll(walk->listed[last] &
+								  ((UINT64CONST(1) << (position % 64)) - 1));
 	for (int word = 0; word < last; word++)
 		count -= __builtin_popcountll(walk->listed[word]);
 	return count;
 }
 
 /* Call an inline loop, compiled once for each type, which is its last argument. */
-#define FOR_TYPE(loop, query, row, ...) \
-	((row).type == INT4OID ? loop(query, row, __VA_ARGS__, INT4OID) : \
-	 (row).type == INT8OID ? loop(query, row, __VA_ARGS__, INT8OID) : \
-	 loop(query, row, __VA_ARGS__, TEXTOID))
+#define FOR_TYPE(loop, query, row, ...)                                                \
+	((row).type == INT4OID	 ? loop(query, row, __VA_ARGS__, INT4OID)                  \
+	 : (row).type == INT8OID ? loop(query, row, __VA_ARGS__, INT8OID)                  \
+							 : loop(query, row, __VA_ARGS__, TEXTOID))
 
 /* The same for a loop that walks, whose last argument but one is is_long. */
-#define FOR_WALK(loop, query, row, ...) \
-	((query)->length < 64 ? FOR_TYPE(loop, query, row, __VA_ARGS__, false) : \
-	 FOR_TYPE(loop, query, row, __VA_ARGS__, true))
+#define FOR_WALK(loop, query, row, ...)                                                \
+	((query)->length < 64 ? FOR_TYPE(loop, query, row, __VA_ARGS__, false)             \
+						  : FOR_TYPE(loop, query, row, __VA_ARGS__, true))
 
 #endif
