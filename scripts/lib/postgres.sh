@@ -115,11 +115,18 @@ stage_extension() {
 	bindir=$stage$("$PG_CONFIG" --bindir)
 	SOURCE=$WORK/source$PG_MAJOR
 	copy_source "$SOURCE"
-	quietly make -s -C "$SOURCE" -j "$(nproc)" PG_CONFIG="$PG_CONFIG" DESTDIR="$stage" \
-		COPT="-Werror ${KTLSH_CFLAGS:-}" "$@" install || die "the build failed"
+	stage_variables=(PG_CONFIG="$PG_CONFIG" DESTDIR="$stage")
+	install_source "$SOURCE" "$@"
 	chown -R "$SERVER_USER" "$SOURCE"
 	export PATH=$bindir:$PATH PG_CONFIG=$bindir/pg_config
 	export ktlsh_staged_pg_config=$PG_CONFIG ktlsh_staged_source=$SOURCE
+}
+
+# install_source DIRECTORY [MAKE_ARGUMENT...]: build there, and install into the copy
+# that this command's stage_extension made.
+install_source() {
+	quietly make -s -C "$1" -j "$(nproc)" "${stage_variables[@]:?}" \
+		COPT="-Werror ${KTLSH_CFLAGS:-}" "${@:2}" install || die "the build failed"
 }
 
 # use_server NAME: point clients, and pg_ctl, at that server.

@@ -1,6 +1,6 @@
 """Queries whose calls of volatile functions, or errors, are compared too.
 
-PostgreSQL lets a plan skip rows that some condition rejects, and repeat a scan. So these
+PostgreSQL lets a plan skip rows that a condition rejects, and repeat a scan. So these
 keep to shapes in which every plan must evaluate the same things.
 """
 

@@ -185,8 +185,10 @@ def condition(draw: Draw, row: Row, outer: Sequence[Row] = ()) -> str:
         (1, "( N AND P OR N AND N )"),
         (1, "( N OR P )"),
     )
-    parts = {"N": near, "P": plain}
-    words = [parts[w](draw, row, outer) if w in parts else w for w in form.split()]
+    words = [
+        (near if word == "N" else plain)(draw, row, outer) if word in "NP" else word
+        for word in form.split()
+    ]
     return " AND ".join(scopes(draw, row, outer) + [" ".join(words)])
 
 
