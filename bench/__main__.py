@@ -13,6 +13,7 @@ from .datasets import ITEM_KINDS, Charts, Dataset, File, Generated, Origin
 from .measures import MEASURES
 from .options import Options
 from .parts import (
+    aggregates,
     baseline,
     build,
     join,
@@ -60,6 +61,14 @@ PARTS = {
     "measures": Part(measures.run, queries=300, rounds=3, measures=tuple(MEASURES)),
     "ties": Part(ties.run, ks=(20,), queries=300, rounds=3, uses_gin_ranges=True),
     "scopes": Part(scopes.run, queries=500),
+    "aggregates": Part(
+        aggregates.run,
+        queries=5000,
+        rounds=3,
+        generated_rows=60_000,
+        generators=("skewed",),
+        domain=lambda k: k + 4,
+    ),
     "baseline": Part(baseline.run, ks=(10, 20)),
     "planner": Part(
         planner.run,
@@ -101,7 +110,7 @@ def threshold(text: str) -> float:
 
 def parse_arguments() -> argparse.Namespace:
     parts = "\n".join(
-        f"  {name:9}{(sys.modules[part.run.__module__].__doc__ or '').splitlines()[0]}"
+        f"  {name:11}{(sys.modules[part.run.__module__].__doc__ or '').splitlines()[0]}"
         for name, part in PARTS.items()
     )
     parser = argparse.ArgumentParser(
@@ -131,6 +140,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--slow-queries", type=positive, help="how many of those slow peers run")
     add("--measures", nargs="+", choices=list(MEASURES), help="for measures and join")
     add("--scope-rows", type=positive, default=1_000_000, help="rows of all tenants")
+    add("--score-rows", type=positive, default=10_000_000, help="rows for topk_agg")
     add("--baseline", metavar="COMMIT", help="what the part baseline compares with")
     add("--rounds", type=positive, help="timings to take the median of")
     add("--seed", type=positive, default=1)
@@ -210,6 +220,7 @@ def main() -> None:
                 slow_queries=arguments.slow_queries,
                 measures=list(arguments.measures or part.measures),
                 scope_rows=arguments.scope_rows,
+                score_rows=arguments.score_rows,
                 baseline_host=arguments.baseline_host,
             )
             report.paragraph(f"### {name}")

@@ -14,4 +14,5 @@ class Options:
     slow_queries: int | None
     measures: list[str]
     scope_rows: int
+    score_rows: int
     baseline_host: str | None
