@@ -26,7 +26,7 @@ SELECT topk_length(ranking), topk_length(topk_head(ranking, 1)), topk_length(to_
 	topk_position(ranking, 40000), topk_break_ties(ranking)::int[] = items, ranking > items::topk,
 	topk_hash(ranking) <> topk_hash(items::topk), length(topk_send(ranking)),
 	ranking = ALL (ARRAY[ranking::text::topk, input::jsonb::topk, ranking::jsonb::topk, translate(input, '[]', '{}')::int[]::topk])
-FROM tied, CAST(input AS topk(40000)) ranking, numbers WHERE n = 40000;
+FROM tied, CAST(input AS topk(40000)) ranking, numbers WHERE n = 40000 ORDER BY 2 DESC;
 SELECT pg_temp.try(format('to_topk(%L, 2)', format('[0,%s]', to_json(items)))), to_topk(format('[0,%s]', to_json(items)), 1)
 FROM numbers WHERE n = 40000;
 

@@ -10,7 +10,7 @@ static uint8 *
 start_value(Datum *result, TopkLayout layout, int length, const bool *tied,
 			size_t item_bytes)
 {
-	bool has_ties = tied != NULL && memchr(tied, true, length) != NULL;
+	bool has_ties = tied != NULL && memchr(tied, 1, length) != NULL;
 	TopkHeader header = {has_ties ? TOPK_TIED_VERSION : TOPK_FORMAT_VERSION, layout,
 						 length};
 	size_t ties_size = has_ties ? topk_ties_size(length) : 0;
@@ -21,7 +21,7 @@ start_value(Datum *result, TopkLayout layout, int length, const bool *tied,
 	SET_VARSIZE(value, size);
 	memcpy(VARDATA(value), &header, sizeof(header));
 	memset(ties, 0, ties_size);
-	for (int i = 0; has_ties && i < length; i++)
+	for (int i = 0; tied != NULL && has_ties && i < length; i++)
 		ties[i / 8] |= tied[i] << i % 8;
 	*result = PointerGetDatum(value);
 	return ties + ties_size;
