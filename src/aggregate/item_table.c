@@ -49,7 +49,7 @@ rebuild(ItemTable *table, int room)
 	table->values = (char *) (table->items + capacity);
 	table->slots = item_table_value(table, (int) capacity);
 	table->capacity = (int) capacity;
-	memset(table->slots, 0, capacity * slot_bytes);
+	memset(table->values, 0, capacity * (table->value_size + slot_bytes));
 	if (old.items == NULL)
 		return;
 
@@ -93,7 +93,6 @@ item_table_enter(ItemTable *table, TopkItem item)
 	if (item.text != NULL)
 		item.text = memcpy(palloc(item.number), item.text, item.number);
 	table->items[table->count] = item;
-	memset(item_table_value(table, table->count), 0, table->value_size);
 	*slot = ++table->count;
 	return table->count - 1;
 }

@@ -72,20 +72,6 @@ natural_copy(Natural *n, const Natural *from)
 	}
 }
 
-int
-natural_compare(const Natural *a, const Natural *b)
-{
-	const uint32 *x = natural_limbs(a);
-	const uint32 *y = natural_limbs(b);
-
-	if (a->length != b->length)
-		return a->length < b->length ? -1 : 1;
-	for (int i = a->length - 1; i >= 0; i--)
-		if (x[i] != y[i])
-			return x[i] < y[i] ? -1 : 1;
-	return 0;
-}
-
 void
 natural_multiply_add(Natural *n, uint32 factor, uint32 addend)
 {
@@ -249,11 +235,12 @@ static inline double
 leading_value(const Natural *n)
 {
 	const uint32 *limbs = natural_limbs(n);
-	double value = 0;
+	int top = n->length - 1;
 
-	for (int i = Max(n->length - 3, 0); i < n->length; i++)
-		value = value * 0x1p-32 + limbs[i];
-	return value;
+	if (top == 0)
+		return limbs[0];
+	return limbs[top] +
+		   (limbs[top - 1] + (top > 1 ? limbs[top - 2] * 0x1p-32 : 0)) * 0x1p-32;
 }
 
 /* A positive double's bits rise with its value, and this widens their exponent. */

@@ -39,9 +39,30 @@ natural_of(uint64 value)
 	return n;
 }
 
+static inline int
+natural_compare(const Natural *a, const Natural *b)
+{
+	const uint32 *x = natural_limbs(a);
+	const uint32 *y = natural_limbs(b);
+
+	if (a->length != b->length)
+		return a->length < b->length ? -1 : 1;
+	for (int i = a->length - 1; i >= 0; i--)
+		if (x[i] != y[i])
+			return x[i] < y[i] ? -1 : 1;
+	return 0;
+}
+
+/* n = value, which is not 0, for an n that is 0. */
+static inline void
+natural_start(Natural *n, uint32 value)
+{
+	*(n->capacity > 0 ? n->limbs.allocated : n->limbs.inlined) = value;
+	n->length = 1;
+}
+
 extern void natural_free(Natural *n);
 extern void natural_copy(Natural *n, const Natural *from);
-extern int natural_compare(const Natural *a, const Natural *b);
 
 /* n = n * factor + addend, where the factor is not 0. */
 extern void natural_multiply_add(Natural *n, uint32 factor, uint32 addend);

@@ -74,7 +74,7 @@ add_term(Fraction *sum, const Natural *weight, uint32 divisor, Natural *scratch)
 	if (sum->numerator.length == 0)
 	{
 		natural_copy(&sum->numerator, weight);
-		sum->denominator = natural_of(divisor);
+		natural_start(&sum->denominator, divisor);
 		return;
 	}
 	factor = make_divisible(&sum->denominator, divisor, scratch);
@@ -128,7 +128,7 @@ shorten(Fusion *state, Fraction *sum, Natural *scratch)
 			return;
 		}
 		if (state->covered++ == 0)
-			state->common = natural_of(1);
+			natural_start(&state->common, 1);
 		make_divisible(&state->common, (uint32) state->head.k + state->covered,
 					   scratch);
 	}
