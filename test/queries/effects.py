@@ -111,8 +111,8 @@ def snooping(draw: Draw) -> Query:
 
 
 def capped(draw: Draw) -> Query:
-    """ktlsh.probes must not change what a barrier view or a policy lets through."""
-    rows = named(draw, draw.one("novel", "guarded"))
+    """ktlsh.probes must not reach a search that is made with another role's rights."""
+    rows = named(draw, draw.one("novel", "guarded", "owners_search()"))
     return Query(
         f"SELECT {rows.row.alias}.id FROM {rows.sql} WHERE {plain(draw, rows.row)}",
         settings=(f"ktlsh.probes = {draw.number(1, 2)}",),

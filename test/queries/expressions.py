@@ -118,6 +118,8 @@ def within(draw: Draw, row: Row, outer: Sequence[Row]) -> str:
         "topk_within({}, {}, {})",
         "topk_closer_than({1}, {0}, {2})",
         "{} <~@ topk_ball({}, {}, true)",
+        "{} <~@ ANY (ARRAY[topk_ball({}, {}, false), '[5,6,7] < 0.2', NULL])",
+        "closer({}, {}, {})",
     )
     radius = threshold(draw, DISTANCE, outer)
     return form.format(f"{row.alias}.ranking", center(draw, outer), radius)
@@ -168,7 +170,7 @@ def scopes(draw: Draw, row: Row, outer: Sequence[Row] = ()) -> list[str]:
 
 
 def near(draw: Draw, row: Row, outer: Sequence[Row]) -> str:
-    if draw.chance(0.05):
+    if draw.chance(0.07):
         return within(draw, row, outer)
     if draw.chance(0.04):
         # A partial B-tree of "lists" has just this condition.

@@ -1,4 +1,4 @@
--- The views and the policy of the role :role, on the measures that its search path finds.
+-- The views, functions and policy of the role :role, on the measures that its search path finds.
 SET search_path = :role, public;
 
 CREATE VIEW everything AS
@@ -10,6 +10,14 @@ CREATE VIEW odd WITH (security_barrier) AS SELECT * FROM lists WHERE id % 2 = 1;
 CREATE VIEW novel WITH (security_barrier) AS
 	SELECT * FROM unindexed AS u
 	WHERE NOT EXISTS (SELECT FROM child WHERE ranking <~> u.ranking < 0.1 AND topk_length(ranking) > 5);
+
+-- The server inlines the first two.
+CREATE FUNCTION closer(a topk, b topk, radius float8) RETURNS boolean IMMUTABLE RETURN a <~> b < radius;
+CREATE FUNCTION around(center topk) RETURNS SETOF lists STABLE
+	BEGIN ATOMIC SELECT * FROM lists WHERE ranking <~> center < 0.7; END;
+CREATE FUNCTION owners_search() RETURNS SETOF lists STABLE SECURITY DEFINER
+	BEGIN ATOMIC SELECT * FROM lists WHERE ranking <~> :'favourite' < 0.7; END;
+
 CREATE POLICY :role ON guarded TO :role
 	USING (id % 2 = 1 AND (ranking <~> :'favourite' < 0.9 OR kendall_k0(ranking, '[25,26,27]') <= 20));
 

@@ -19,7 +19,7 @@ from measures import Measure
 WRITABLE = ("lists", "lists", "archive", "parts", "parent", "scoped")
 READABLE = WRITABLE + ("lists", "scoped", "guarded", "tenants")
 VIEWS = ("everything", "everything", "near", "odd", "parsed")
-RARE = ("unindexed", "vacant", "novel", "ONLY parent", "parts_near")
+RARE = ("unindexed", "vacant", "novel", "ONLY parent", "parts_near", "around('[5,6]')")
 
 
 @dataclass(frozen=True)
