@@ -1,0 +1,32 @@
+"""The two ways in which reading ends early."""
+
+from __future__ import annotations
+
+import json
+
+
+class BadInput(Exception):
+    """The file cannot be loaded as it is."""
+
+    status = 1
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+class Doubt(BadInput):
+    """The file has several readings. The message names the options that choose one."""
+
+    status = 3
+
+
+def quoted(text: str) -> str:
+    """A piece of the input, for a message."""
+    return json.dumps(
+        text if len(text) <= 60 else text[:57] + "...", ensure_ascii=False
+    )
+
+
+def listed(texts: list[str]) -> str:
+    return ", ".join(map(quoted, texts[:8])) + (", ..." if len(texts) > 8 else "")

@@ -1,0 +1,1 @@
+"""Rankings from named columns, which CSV and flat JSON objects both have."""

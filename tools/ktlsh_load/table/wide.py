@@ -1,0 +1,117 @@
+"""Tables with a row for each ranking."""
+
+from __future__ import annotations
+
+import re
+from typing import Iterator, Sequence
+
+from ..cells import NO_ITEM, Scores, are_numbers, as_typed, is_missing, item_in
+from ..notation import is_list, parse_list
+from ..problems import BadInput, Doubt, quoted
+from ..rows import Place, Row, by_falling_score
+from .model import Table
+
+
+def keys_in(table: Table, cells: list[str], keys: list[int]) -> list[str | None]:
+    return [as_typed(cells[index], table.report) or None for index in keys]
+
+
+def items_in(table: Table, cells: Sequence[str], line: int) -> list[str]:
+    report = table.report
+    items = (item_in(as_typed(cell, report), line, report) for cell in cells)
+    return [item for item in items if item is not None]
+
+
+def read_places(table: Table, places: list[int], keys: list[int]) -> Iterator[Row]:
+    """A column for each place."""
+    if table.has_header:
+        how = f"a column a place: {table.listed(places)}"
+    else:
+        how = "no header, a cell an item"
+    columns = table.describe(how, keys, places)
+    # Among numbers, R's NA can only be a gap.
+    are_ids = are_numbers(cell for index in places for cell in table.column(index))
+    known = len(table.titles)
+    for line, cells in table.records:
+        listed = [cells[index] for index in places] + cells[known:]
+        if are_ids:
+            listed = ["NaN" if cell and is_missing(cell) else cell for cell in listed]
+        items = items_in(table, listed, line)
+        yield Row(line, columns, keys_in(table, cells, keys), items)
+
+
+def holds_lists(table: Table, index: int) -> bool:
+    cells = [cell for cell in table.column(index) if cell not in NO_ITEM]
+    return 2 * sum(map(is_list, cells)) >= len(cells) > 0
+
+
+def splitter(table: Table, index: int) -> str | None:
+    """What separates the items, if the lists have no brackets."""
+    if holds_lists(table, index):
+        return None
+    cells = [cell for cell in table.column(index) if not is_list(cell)]
+    found = [mark for mark in ",;|>\n" if any(mark in cell for cell in cells)]
+    has_spaces = any(" " in cell for cell in cells)
+    if not found and has_spaces and are_numbers(" ".join(cells).split()):
+        return " "
+    if len(found) > 1 or (not found and has_spaces):
+        raise Doubt(
+            f"say what separates the items in {table.listed([index])}, "
+            "as in --split ';' or --split space",
+            table.line,
+        )
+    return found[0] if found else ","
+
+
+def read_lists(table: Table, index: int) -> Iterator[Row]:
+    """A list in one cell."""
+    keys = table.keys_besides([index])
+    mark = table.options.split or splitter(table, index)
+    columns = table.describe(f"a list a cell in {table.listed([index])}", keys, [index])
+    for line, cells in table.records:
+        text = cells[index]
+        places: Sequence[Place] | None
+        if text in NO_ITEM:
+            places = None
+        elif mark is None or (text[0] in "[{" and not table.options.split):
+            places = parse_list(text, line, table.report)
+        else:
+            table.report.note(f"items split at {quoted(mark)}")
+            parts = [part.strip() for part in text.split(mark)]
+            places = items_in(table, parts, line)
+            if mark == ">" and "=" in text:
+                ties = (re.split(r"\s*=\s*", part) for part in parts)
+                places = [items_in(table, tie, line) for tie in ties]
+        yield Row(line, columns, keys_in(table, cells, keys), places)
+
+
+def read_votes(table: Table, voted: list[int], keys: list[int]) -> Iterator[Row]:
+    """A column for each item, whose cells hold its rank or its score."""
+    are_ranks = table.options.cells == "ranks"
+    how = f"a column an item, with {table.options.cells}: {table.listed(voted)}"
+    columns = table.describe(how, keys, voted)
+    items = items_in(table, [table.titles[index] for index in voted], table.line)
+    if len(set(items)) < len(voted):
+        raise BadInput("each item's column needs a name of its own", table.line)
+    sample = [cell for index in voted for cell in table.column(index)]
+    scores = Scores(sample, are_ranks, table.options, table.report)
+    starts_at_0 = "0" not in table.options.skip and all(
+        [row[index] for index in voted].count("0") == 1 for row in table.sample
+    )
+    first = 0 if starts_at_0 else 1
+
+    for line, cells in table.records:
+        scored = []
+        for item, index in zip(items, voted):
+            score = scores.read(cells[index], line) if cells[index] else None
+            if score is None or score != score:
+                continue
+            if are_ranks and not first <= -score <= len(voted):
+                raise Doubt(
+                    f"{cells[index]} under {quoted(item)} is no rank from {first} to "
+                    f"{len(voted)}; give --skip {cells[index]} if it means unranked, "
+                    "--key if the column is no item's, or --cells scores",
+                    line,
+                )
+            scored.append((score, item))
+        yield Row(line, columns, keys_in(table, cells, keys), by_falling_score(scored))
