@@ -31,6 +31,7 @@ EXTRA_CLEAN = tmp_check $(EXTENSION)-$(EXTVERSION).zip
 PG_CONFIG ?= pg_config
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
+include tools/install.mk
 
 # 19 lacks get_relation_info_hook, which the planner's rewrite needs.
 ifeq ($(filter 15 16 17 18,$(MAJORVERSION)),)
