@@ -25,6 +25,8 @@ SELECT topk_rrf(r) FROM (VALUES ('[[1,2],3]'::topk), ('[4,5,6]')) _ (r);
 SELECT topk_rrf(r, 1, 0) FROM (VALUES ('[1,2,"a","b"]'::topk), ('[1,3,4,"b",5,"a"]')) _ (r);
 SELECT topk_head(topk_rrf(r, 1, 0), 3), 1 / 2::float8 + 1 / 12::float8 = 1 / 3::float8 + 1 / 4::float8
 FROM (VALUES ('[1,"a","b"]'::topk), ('[1,2,3,"b",5,6,7,8,9,10,11,"a"]')) _ (r);
+-- w/1 = 3w/3, although as doubles the first is below 2^60 and the second is not.
+SELECT topk_rrf(r, times * ((1::bigint << 60) - 70), 0) FROM (VALUES ('[1]'::topk, 1), ('[8,9,2]', 3)) _ (r, times);
 -- Three items with the same three places, met in different orders, always tie.
 SELECT count(*) AS triples, count(*) FILTER (WHERE (
 	SELECT topk_position(fused, 'x') = ALL (ARRAY[topk_position(fused, 'y'), topk_position(fused, 'z')])

@@ -129,8 +129,9 @@ def fusion_of_pairs(server: Server, options: Options) -> None:
     table = make_table(
         server,
         f"list_pairs_{options.queries}_{options.seed}",
-        "SELECT a, b, a::topk AS ranking_a, b::topk AS ranking_b FROM (SELECT"
-        f" {a} AS a, {b} AS b FROM generate_series(1, {options.queries}) id OFFSET 0) _",
+        "SELECT a, b, a::topk AS ranking_a, b::topk AS ranking_b"
+        f" FROM (SELECT {a} AS a, {b} AS b"
+        f" FROM generate_series(1, {options.queries}) id OFFSET 0) lists",
     )
     columns = []
     for limit in (None, K):
