@@ -5,6 +5,7 @@
 
 #include "commands/vacuum.h"
 #include "common/pg_prng.h"
+#include "utils/lsyscache.h"
 
 #include "compat.h"
 #include "index/index.h"
@@ -17,7 +18,7 @@ extern PGDLLEXPORT void _PG_init(void);
 void
 _PG_init(void)
 {
-	k0_table_seed = pg_prng_uint64(&pg_global_prng_state);
+	query_table_seed = pg_prng_uint64(&pg_global_prng_state);
 	define_options();
 	define_settings();
 	catalog_watch();
@@ -29,8 +30,10 @@ static bool
 ktlsh_property(Oid index, int column, IndexAMProperty property, const char *name,
 			   bool *result, bool *is_null)
 {
-	*result = true;
-	return property == AMPROP_DISTANCE_ORDERABLE && column > 0;
+	if (property != AMPROP_DISTANCE_ORDERABLE || column <= 0)
+		return false;
+	*result = !opclass_is_for_scopes(get_index_column_opclass(index, column));
+	return true;
 }
 
 PG_FUNCTION_INFO_V1(ktlsh_handler);
@@ -47,6 +50,9 @@ ktlsh_handler(PG_FUNCTION_ARGS)
 	 */
 	routine->amstrategies = STRATEGY_COUNT;
 	routine->amcanorderbyop = true;
+	routine->amcanmulticol = true;
+	routine->amsearcharray = true;
+	routine->amsearchnulls = true;
 	routine->amparallelvacuumoptions =
 		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_COND_CLEANUP;
 	declare_parallel_build(routine);

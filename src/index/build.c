@@ -37,7 +37,18 @@ ktlsh_build_phase_name(int64 phase)
 }
 
 static void
-load_tree(Relation index, PairKind kind, PostingSorter *sorter,
+finish_tree(TreeLoader *loader, Layout layout, const BuildTotals *totals)
+{
+	TreeMeta meta = {.variant = layout.kind,
+					 .high_water = totals->widest_tie,
+					 .threshold = layout.longest_sketched,
+					 .lengths = totals->lengths};
+
+	loader_finish(loader, &meta);
+}
+
+static void
+load_tree(Relation index, Layout layout, PostingSorter *sorter,
 		  const BuildTotals *totals)
 {
 	TreeLoader *loader = loader_begin(index, MAIN_FORKNUM, option_fillfactor(index));
@@ -50,7 +61,7 @@ load_tree(Relation index, PairKind kind, PostingSorter *sorter,
 			pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, done);
 		loader_add(loader, posting);
 	}
-	loader_finish(loader, kind, &totals->lengths);
+	finish_tree(loader, layout, totals);
 }
 
 IndexBuildResult *
@@ -59,18 +70,20 @@ ktlsh_build(Relation heap, Relation index, IndexInfo *info)
 	IndexBuildResult *result = palloc(sizeof(IndexBuildResult));
 
 	/* Read once: ALTER INDEX may change the option during a concurrent build. */
-	PairKind kind = option_pairs(index);
-	ParallelBuild *parallel = parallel_build_begin(heap, index, info, kind);
+	Layout layout = option_layout(index);
+	ParallelBuild *parallel;
 	BuildTotals totals = {0};
 	PostingSorter *sorter;
 
+	check_index_columns(index);
+	parallel = parallel_build_begin(heap, index, info, layout);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCAN);
 	if (parallel != NULL)
 		sorter = parallel_build_scan(parallel, &totals);
 	else
 	{
 		sorter = sorter_begin(maintenance_work_mem, NULL, -1);
-		build_scan_rows(heap, index, info, kind, NULL, sorter, &totals);
+		build_scan_rows(heap, index, info, layout, NULL, sorter, &totals);
 	}
 	info->ii_BrokenHotChain = totals.broken_hot_chain;
 
@@ -78,7 +91,7 @@ ktlsh_build(Relation heap, Relation index, IndexInfo *info)
 	sorter_sort(sorter);
 
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_LOAD);
-	load_tree(index, kind, sorter, &totals);
+	load_tree(index, layout, sorter, &totals);
 	sorter_end(sorter);
 	if (parallel != NULL)
 		parallel_build_end(parallel);
@@ -92,8 +105,8 @@ ktlsh_build(Relation heap, Relation index, IndexInfo *info)
 void
 ktlsh_build_empty(Relation index)
 {
-	LengthSet none = {0};
+	BuildTotals none = {0};
 
-	loader_finish(loader_begin(index, INIT_FORKNUM, option_fillfactor(index)),
-				  option_pairs(index), &none);
+	finish_tree(loader_begin(index, INIT_FORKNUM, option_fillfactor(index)),
+				option_layout(index), &none);
 }

@@ -13,19 +13,20 @@ typedef struct BuildTotals
 	double index_rows;
 	int64 postings;
 	bool broken_hot_chain;
+	int widest_tie;
 	LengthSet lengths;
 } BuildTotals;
 
 /* build_rows.c: sort the postings of a participant's rows; with no scan, of all. */
 extern void build_scan_rows(Relation heap, Relation index, IndexInfo *info,
-							PairKind kind, TableScanDesc scan, PostingSorter *sorter,
+							Layout layout, TableScanDesc scan, PostingSorter *sorter,
 							BuildTotals *totals);
 
 /* build_parallel.c */
 typedef struct ParallelBuild ParallelBuild;
 
 extern ParallelBuild *parallel_build_begin(Relation heap, Relation index,
-										   IndexInfo *info, PairKind kind);
+										   IndexInfo *info, Layout layout);
 extern PostingSorter *parallel_build_scan(ParallelBuild *build, BuildTotals *totals);
 extern void parallel_build_end(ParallelBuild *build);
 

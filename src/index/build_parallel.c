@@ -36,7 +36,7 @@ typedef struct SharedBuild
 {
 	Oid heap;
 	Oid index;
-	PairKind kind;
+	Layout layout;
 	bool concurrent;
 	int memory_kb; /* for each participant */
 	SharedFileSet files;
@@ -68,7 +68,7 @@ share(ParallelContext *context, uint64 key, Size size)
 
 /* Start the workers.  Returns NULL if the build is to be serial. */
 ParallelBuild *
-parallel_build_begin(Relation heap, Relation index, IndexInfo *info, PairKind kind)
+parallel_build_begin(Relation heap, Relation index, IndexInfo *info, Layout layout)
 {
 	int workers = planned_build_workers(heap, index, info);
 	const char *query = debug_query_string != NULL ? debug_query_string : "";
@@ -100,7 +100,7 @@ parallel_build_begin(Relation heap, Relation index, IndexInfo *info, PairKind ki
 		build->shared = share(context, KEY_SHARED, shared_size);
 		build->shared->heap = RelationGetRelid(heap);
 		build->shared->index = RelationGetRelid(index);
-		build->shared->kind = kind;
+		build->shared->layout = layout;
 		build->shared->concurrent = info->ii_Concurrent;
 		build->shared->memory_kb = maintenance_work_mem / (workers + 1);
 		SharedFileSetInit(&build->shared->files, context->seg);
@@ -126,6 +126,7 @@ add_totals(BuildTotals *sum, const BuildTotals *part)
 	sum->heap_rows += part->heap_rows;
 	sum->index_rows += part->index_rows;
 	sum->postings += part->postings;
+	sum->widest_tie = Max(sum->widest_tie, part->widest_tie);
 	sum->broken_hot_chain |= part->broken_hot_chain;
 	for (size_t i = 0; i < lengthof(sum->lengths.words); i++)
 		sum->lengths.words[i] |= part->lengths.words[i];
@@ -138,7 +139,7 @@ parallel_build_scan(ParallelBuild *build, BuildTotals *totals)
 	SharedBuild *shared = build->shared;
 	PostingSorter *sorter = sorter_begin(shared->memory_kb, NULL, -1);
 
-	build_scan_rows(build->heap, build->index, build->info, shared->kind,
+	build_scan_rows(build->heap, build->index, build->info, shared->layout,
 					table_beginscan_parallel(build->heap, build->table_scan), sorter,
 					totals);
 	sorter_spill(sorter);
@@ -188,7 +189,7 @@ ktlsh_build_worker(dsm_segment *segment, shm_toc *toc)
 
 	sorter = sorter_begin(shared->memory_kb, &shared->files, ParallelWorkerNumber);
 	build_scan_rows(
-		heap, index, info, shared->kind,
+		heap, index, info, shared->layout,
 		table_beginscan_parallel(heap, shm_toc_lookup(toc, KEY_TABLE_SCAN, false)),
 		sorter, &result->totals);
 	if (result->totals.postings > 0)

@@ -10,7 +10,7 @@
 
 typedef struct RowSink
 {
-	PairKind kind;
+	Layout layout;
 	PostingSorter *sorter;
 	BuildTotals *totals;
 	MemoryContext scratch;
@@ -22,11 +22,12 @@ add_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is_a
 {
 	RowSink *sink = state;
 	MemoryContext caller = MemoryContextSwitchTo(sink->scratch);
-	RowPostings postings = row_postings(sink->kind, row, values[0], is_null[0]);
+	RowPostings postings = row_postings(index, &sink->layout, row, values, is_null);
 
 	sorter_add(sink->sorter, postings.postings, postings.count);
 	if (postings.length >= 0)
 		length_set_add(&sink->totals->lengths, postings.length);
+	sink->totals->widest_tie = Max(sink->totals->widest_tie, postings.widest_tie);
 	sink->totals->index_rows++;
 	sink->totals->postings += postings.count;
 
@@ -35,10 +36,10 @@ add_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is_a
 }
 
 void
-build_scan_rows(Relation heap, Relation index, IndexInfo *info, PairKind kind,
+build_scan_rows(Relation heap, Relation index, IndexInfo *info, Layout layout,
 				TableScanDesc scan, PostingSorter *sorter, BuildTotals *totals)
 {
-	RowSink sink = {kind, sorter, totals};
+	RowSink sink = {layout, sorter, totals};
 
 	sink.scratch = AllocSetContextCreate(CurrentMemoryContext, "ktlsh build",
 										 ALLOCSET_DEFAULT_SIZES);

@@ -10,6 +10,9 @@
 /* The free space takes some forty inserts a leaf before the first split. */
 #define DEFAULT_FILLFACTOR 85
 
+/* Past this length, places are both faster and smaller than sketches. */
+#define LONGEST_SKETCHED 24
+
 typedef struct Options
 {
 	int32 varlena_header;
@@ -51,12 +54,15 @@ ktlsh_options(Datum options, bool validate)
 }
 
 /* What the next build will use.  A built index goes by its metapage. */
-PairKind
-option_pairs(Relation index)
+Layout
+option_layout(Relation index)
 {
 	const Options *options = (Options *) index->rd_options;
+	PairKind kind = options != NULL ? (PairKind) options->pairs : PAIRS_ADJACENT;
 
-	return options != NULL ? (PairKind) options->pairs : PAIRS_ADJACENT;
+	/* The paper's index is wanted for its pairs, so its long rows keep them. */
+	return (Layout){kind, kind == PAIRS_ALL ? POSTING_MAX_SKETCHED : LONGEST_SKETCHED,
+					true, scope_column_count(index) > 0};
 }
 
 int

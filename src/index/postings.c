@@ -8,18 +8,37 @@
 
 #include "index/index.h"
 
+static int
+widest_tie(const Topk *ranking)
+{
+	int widest = 0;
+
+	for (int start = 0, end; ranking->ties != NULL && start < ranking->length;
+		 start = end)
+	{
+		end = topk_tie_end(ranking, start);
+		widest = Max(widest, end - start);
+	}
+	return widest;
+}
+
 /*
- * In key order, in the current memory context.  The posting in the length list
- * has no sketch: it is read only when the length alone settles the distance.
+ * In the current memory context, with the posting in the length list first.  That one
+ * has length 0 and no sketch: it is read only when the length alone settles the
+ * distance.
  */
 RowPostings
-row_postings(PairKind kind, ItemPointer row, Datum value, bool is_null)
+row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum *values,
+			 const bool *is_null)
 {
+	int column = scope_column_count(index);
 	const Topk empty = {0};
-	Topk ranking = is_null ? empty : topk_from_datum(value);
+	Topk ranking = is_null[column] ? empty : topk_from_datum(values[column]);
 	int m = ranking.length;
-	int count = row_bucket_count(kind, m);
-	RowPostings result = {is_null ? -1 : m, 0, palloc(count * sizeof(Posting))};
+	int length = row_is_placed(layout, &ranking) ? PLACED_BASE + m : m;
+	int count = row_bucket_count(layout, &ranking);
+	RowPostings result = {is_null[column] ? -1 : length, widest_tie(&ranking), count,
+						  palloc(count * sizeof(Posting))};
 	uint64 *hashes = palloc(m * sizeof(uint64));
 	Bucket *buckets = palloc(count * sizeof(Bucket));
 	uint8 *sketch = palloc(SKETCH_MAX_BYTES);
@@ -29,24 +48,30 @@ row_postings(PairKind kind, ItemPointer row, Datum value, bool is_null)
 				errmsg("ktlsh cannot index a row at offset %u", row->ip_posid),
 				errhint("Use a table with the heap access method."));
 
-	if (m > POSTING_MAX_LENGTH || ranking.ties != NULL)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("ktlsh cannot index this ranking"));
-
 	ranking_hashes(ranking, hashes);
-	for (int i = 0; i < sketch_size(m); i++)
+	for (int i = 0; i < sketch_size(length); i++)
 		sketch[i] = sketch_byte(hashes[i]);
-	row_buckets(kind, hashes, m, buckets);
-	if (is_null)
+	row_buckets(layout, row_scope(index, values, is_null), &ranking, hashes, buckets);
+	if (is_null[column])
 		buckets[0].subkey = NULL_SUBKEY;
 
 	for (int i = 0; i < count; i++)
 		result.postings[i] = (Posting){
 			{bucket_make(buckets[i].list, buckets[i].subkey), tid_from_pointer(row)},
 			sketch,
-			buckets[i].list == LENGTH_LIST ? 0 : m};
-	result.count = sort_postings(result.postings, count);
+			i == 0 ? 0 : length};
+
+	/* Colliding hashes can repeat a key, but not if each has a place of its own. */
+	if (length <= PLACED_BASE || ranking.ties != NULL)
+		result.count = sort_postings(result.postings, count);
 	return result;
+}
+
+bool
+meta_covers_row(const TreeMeta *meta, const RowPostings *row)
+{
+	return row->length < 0 || (length_set_has(&meta->lengths, row->length) &&
+							   row->widest_tie <= meta->high_water);
 }
 
 bool
@@ -58,11 +83,11 @@ ktlsh_insert(Relation index, Datum *values, bool *is_null, ItemPointer row,
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
 	Tree tree = {index};
 	TreeMeta meta;
-	RowPostings postings =
-		row_postings(read_metapage(&tree, &meta), row, values[0], is_null[0]);
+	Layout layout = read_layout(&tree, &meta);
+	RowPostings postings = row_postings(index, &layout, row, values, is_null);
 
-	if (postings.length >= 0 && !length_set_has(&meta.lengths, postings.length))
-		tree_note_length(&tree, postings.length);
+	if (!meta_covers_row(&meta, &postings))
+		tree_note_row(&tree, postings.length, postings.widest_tie);
 	for (int i = 0; i < postings.count; i++)
 		tree_insert(&tree, &postings.postings[i]);
 

@@ -51,9 +51,8 @@ ktlsh_begin_scan(Relation index, int key_count, int order_count)
 	SearchScan *state = MemoryContextAllocZero(context, sizeof(SearchScan));
 
 	/* The planner module builds no other paths. */
-	if (order_count > 1 || key_count + order_count == 0)
-		elog(ERROR,
-			 "a ktlsh scan needs a condition or an ordering, and at most one ordering");
+	if (order_count > 1)
+		elog(ERROR, "a ktlsh scan can have at most one ordering");
 
 	state->context = context;
 	state->key_context =
@@ -93,7 +92,7 @@ ktlsh_end_scan(IndexScanDesc scan)
 	MemoryContextDelete(state->context);
 }
 
-/* Returns false if a NULL condition leaves no row to find. */
+/* Returns false if the conditions leave no row to find. */
 static bool
 start_scan(IndexScanDesc scan)
 {
@@ -121,25 +120,42 @@ start_scan(IndexScanDesc scan)
 
 	for (int i = 0; i < scan->numberOfKeys; i++)
 	{
-		if (scan->keyData[i].sk_flags & SK_ISNULL)
+		if ((scan->keyData[i].sk_flags &
+			 (SK_ISNULL | SK_SEARCHNULL | SK_SEARCHNOTNULL)) == SK_ISNULL)
 			return false;
 	}
-	return true;
+	if (state->search->layout.is_scoped)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(state->key_context);
+
+		search_scopes_of_keys(state->search, scan->keyData, scan->numberOfKeys);
+		MemoryContextSwitchTo(caller);
+	}
+	return state->search->scope_count > 0;
+}
+
+/* Is it "ranking <~@ ball"?  With SK_SEARCHARRAY, "ranking <~@ ANY (balls)"? */
+static bool
+key_has_balls(IndexScanDesc scan, int i, int flags)
+{
+	const ScanKeyData *key = &scan->keyData[i];
+
+	return key->sk_attno > scope_column_count(scan->indexRelation) &&
+		   (key->sk_flags & (SK_ISNULL | SK_SEARCHARRAY)) == flags;
 }
 
 static Ball
-key_ball(IndexScanDesc scan, int i)
+view_ball(IndexScanDesc scan, Datum value)
 {
 	const SearchScan *state = scan->opaque;
 	MemoryContext caller = MemoryContextSwitchTo(state->key_context);
-	Ball ball = ball_from_datum(scan->keyData[i].sk_argument);
+	Ball ball = ball_from_datum(value);
 
 	MemoryContextSwitchTo(caller);
 	return ball;
 }
 
-/* The share of the greatest distance that the ball takes in, for rows like its center.
- */
+/* For balls of one measure, or of K0 on its two scales, the lesser holds fewer rows. */
 static double
 ball_width(Ball ball)
 {
@@ -147,30 +163,92 @@ ball_width(Ball ball)
 
 	if (isnan(ball.radius.value))
 		return INFINITY;
-	return ball.radius.raw ? ball.radius.value / Max(n * n, 1) : ball.radius.value;
+	return ball.radius.value /
+		   (ball.radius.measure->scale == SCALE_COUNT ? Max(n * n, 1) : 1);
 }
 
-/* One condition drives the search; the recheck applies the others. */
-static Ball
-narrowest_ball(IndexScanDesc scan)
+static bool
+is_narrower(Ball ball, Ball other)
 {
-	Ball best = key_ball(scan, 0);
+	const Measure *a = ball.radius.measure;
+	const Measure *b = other.radius.measure;
 
-	for (int i = 1; i < scan->numberOfKeys; i++)
+	return isnan(other.radius.value) ||
+		   ((a == b || (a->id <= MEASURE_K0 && b->id <= MEASURE_K0)) &&
+			ball_width(ball) < ball_width(other));
+}
+
+/*
+ * One condition drives the search, and the recheck applies the others.  Between
+ * measures, the planner has put the more selective first.
+ */
+static bool
+choose_ball(IndexScanDesc scan, Ball *best)
+{
+	bool found = false;
+
+	for (int i = 0; i < scan->numberOfKeys; i++)
 	{
-		Ball ball = key_ball(scan, i);
+		Ball ball;
 
-		if (ball_width(ball) < ball_width(best))
-			best = ball;
+		if (!key_has_balls(scan, i, 0))
+			continue;
+		ball = view_ball(scan, scan->keyData[i].sk_argument);
+		if (!found || is_narrower(ball, *best))
+			*best = ball;
+		found = true;
 	}
-	return best;
+	return found;
+}
+
+/* Give the sink every row that may meet the scan's conditions. */
+static void
+find_candidates(IndexScanDesc scan, CandidateSink sink, void *sink_state)
+{
+	const SearchScan *state = scan->opaque;
+	ProbeRule rule = probe_rule_in_force();
+	Ball ball;
+
+	if (choose_ball(scan, &ball))
+	{
+		range_search(state->search, ball, rule, sink, sink_state);
+		return;
+	}
+	for (int i = 0; i < scan->numberOfKeys; i++)
+	{
+		MemoryContext caller;
+		Datum *balls;
+		int count;
+
+		if (!key_has_balls(scan, i, SK_SEARCHARRAY))
+			continue;
+		caller = MemoryContextSwitchTo(state->key_context);
+		count = array_values(scan->keyData[i].sk_argument, &balls);
+		MemoryContextSwitchTo(caller);
+		for (int b = 0; b < count; b++)
+			range_search(state->search, view_ball(scan, balls[b]), rule, sink,
+						 sink_state);
+		return;
+	}
+	search_lengths(state->search, (SubkeyRange){0, NULL_SUBKEY}, sink, sink_state);
 }
 
 static bool
 same_ranking(Topk a, Topk b)
 {
-	return a.layout == b.layout && a.end - a.next == b.end - b.next &&
-		   memcmp(a.next, b.next, a.end - a.next) == 0;
+	const uint8 *start_a = a.ties != NULL ? a.ties : a.next;
+	const uint8 *start_b = b.ties != NULL ? b.ties : b.next;
+
+	return a.layout == b.layout && a.next - start_a == b.next - start_b &&
+		   a.end - start_a == b.end - start_b &&
+		   memcmp(start_a, start_b, a.end - start_a) == 0;
+}
+
+static bool
+same_distance(Ball a, Ball b)
+{
+	return a.radius.measure == b.radius.measure &&
+		   a.radius.parameter == b.radius.parameter && same_ranking(a.center, b.center);
 }
 
 /* A condition on the very distance that orders the scan also ends it. */
@@ -178,32 +256,42 @@ static void
 start_ordered(IndexScanDesc scan)
 {
 	SearchScan *state = scan->opaque;
-	ScanKey order = scan->orderByData;
-	bool raw = order->sk_strategy == STRATEGY_RAW_DISTANCE;
-	Radius within = {.value = NAN};
+	ScanKey key = scan->orderByData;
+	MeasureId id =
+		key->sk_strategy == STRATEGY_DISTANCE ? MEASURE_DISTANCE : MEASURE_K0;
+	Ball order = {.radius = {measures[id], 0, NAN}};
 	MemoryContext caller;
-	Topk query;
+	Datum value;
 
-	if (order->sk_flags & SK_ISNULL)
+	if (key->sk_flags & SK_ISNULL)
 	{
-		nearest_set_query(state->nearest, NULL, raw, within);
+		nearest_set_query(state->nearest, NULL, order.radius, false);
 		return;
 	}
 
 	/* The scan outlasts this call, and a parameter's memory may not. */
 	caller = MemoryContextSwitchTo(state->key_context);
-	query = topk_from_datum(PointerGetDatum(PG_DETOAST_DATUM_COPY(order->sk_argument)));
+	value = PointerGetDatum(PG_DETOAST_DATUM_COPY(key->sk_argument));
 	MemoryContextSwitchTo(caller);
+	if (key->sk_strategy >= STRATEGY_ORDER)
+		order = ball_from_datum(value);
+	else
+		order.center = topk_from_datum(value);
+	order.radius.value = NAN;
 
 	for (int i = 0; i < scan->numberOfKeys; i++)
 	{
-		Ball ball = key_ball(scan, i);
+		Ball ball;
 
-		if (ball.radius.raw == raw && same_ranking(ball.center, query) &&
-			radius_admits(within, ball.radius.value))
-			within = ball.radius;
+		if (!key_has_balls(scan, i, 0))
+			continue;
+		ball = view_ball(scan, scan->keyData[i].sk_argument);
+		if (same_distance(ball, order) && !isnan(ball.radius.value) &&
+			radius_admits(order.radius, ball.radius.value))
+			order.radius = ball.radius;
+		order.nulls_first = false; /* no NULL is in a ball */
 	}
-	nearest_set_query(state->nearest, &query, raw, within);
+	nearest_set_query(state->nearest, &order.center, order.radius, order.nulls_first);
 }
 
 static bool
@@ -216,8 +304,10 @@ next_ordered(IndexScanDesc scan, Tid *tid)
 		return false;
 	if (scan->xs_orderbynulls[0])
 		scan->xs_orderbyvals[0] = (Datum) 0;
-	else if (scan->orderByData->sk_strategy == STRATEGY_RAW_DISTANCE)
-		scan->xs_orderbyvals[0] = Int32GetDatum((int32) distance);
+	else if (scan->orderByData->sk_strategy == STRATEGY_RAW_DISTANCE ||
+			 scan->orderByData->sk_strategy == STRATEGY_INTEGER_ORDER)
+		scan->xs_orderbyvals[0] =
+			Int32GetDatum((int32) Min(floor(distance), PG_INT32_MAX));
 	else
 	{
 		/* Where a double is passed by reference, this takes no allocation. */
@@ -240,7 +330,7 @@ start_range(IndexScanDesc scan)
 	}
 	state->batch_count = state->batch_next = 0;
 	tid_sort_reset(state->matches);
-	range_search(state->search, narrowest_ball(scan), tid_sort_add, state->matches);
+	find_candidates(scan, tid_sort_add, state->matches);
 	tid_sort_finish(state->matches);
 }
 
@@ -291,7 +381,7 @@ ktlsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 
 /* A CandidateSink. */
 static void
-add_to_bitmap(const Candidate *candidates, int count, void *state)
+add_to_bitmap(const Neighbour *candidates, int count, void *state)
 {
 	BitmapSink *sink = state;
 	ItemPointerData rows[BITMAP_BATCH];
@@ -310,10 +400,9 @@ add_to_bitmap(const Candidate *candidates, int count, void *state)
 int64
 ktlsh_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 {
-	const SearchScan *state = scan->opaque;
 	BitmapSink sink = {bitmap};
 
 	if (start_scan(scan))
-		range_search(state->search, narrowest_ball(scan), add_to_bitmap, &sink);
+		find_candidates(scan, add_to_bitmap, &sink);
 	return sink.count;
 }

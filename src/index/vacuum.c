@@ -23,12 +23,29 @@ posting_is_dead(const Posting *posting, void *state)
 
 	tid_to_pointer(posting->key.tid, &row);
 	dead = deletion->is_dead(&row, deletion->state);
-	if (bucket_list(posting->key.bucket) == LENGTH_LIST)
+	if (posting->length == 0)
 	{
 		deletion->result->tuples_removed += dead;
 		deletion->result->num_index_tuples += !dead;
 	}
 	return dead;
+}
+
+/* A PostingVisitor. */
+static void
+name_row(const Posting *posting, void *state)
+{
+	posting_is_dead(posting, state);
+}
+
+/*
+ * A concurrent build lists the index's rows through this callback, deleting none.  Only
+ * that caller reports progress, and on an index that is not valid yet.
+ */
+static bool
+is_validation(const IndexVacuumInfo *info)
+{
+	return info->report_progress && !info->index->rd_index->indisvalid;
 }
 
 IndexBulkDeleteResult *
@@ -38,13 +55,23 @@ ktlsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *result,
 	Deletion deletion = {is_dead, state, result};
 	Tree tree = {info->index, info->strategy};
 	TreeMeta meta;
+	Layout layout;
 
 	if (result == NULL)
 		deletion.result = result = palloc0(sizeof(IndexBulkDeleteResult));
 
 	/* Refuse an unknown format before changing anything. */
-	read_metapage(&tree, &meta);
+	layout = read_layout(&tree, &meta);
 	result->num_index_tuples = 0;
+	if (is_validation(info))
+	{
+		IndexBulkDeleteResult before = *result;
+
+		tree_walk(&tree, length_lists_end(&layout), name_row, &deletion);
+		if (result->tuples_removed == before.tuples_removed)
+			return result;
+		*result = before;
+	}
 	result->pages_newly_deleted += tree_prune(&tree, posting_is_dead, &deletion);
 	return result;
 }

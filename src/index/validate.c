@@ -1,6 +1,7 @@
 /*
  * amvalidate.  The index computes distances itself, so an operator class is sound
- * only if its operators are the ones that compute the same.
+ * only if its operators are the ones that compute the same.  A scope's equality
+ * must be the one that its type's hash function keeps to.
  */
 #include "postgres.h"
 
@@ -13,17 +14,22 @@
 #include "utils/lsyscache.h"
 #include "utils/regproc.h"
 #include "utils/syscache.h"
+#include "utils/typcache.h"
 
 #include "index/index.h"
 
 extern Datum topk_in_ball(PG_FUNCTION_ARGS);
 extern Datum topk_distance(PG_FUNCTION_ARGS);
 extern Datum kendall_k0(PG_FUNCTION_ARGS);
+extern Datum ktlsh_distance(PG_FUNCTION_ARGS);
+extern Datum ktlsh_integer_distance(PG_FUNCTION_ARGS);
 
 static const PGFunction strategy_functions[STRATEGY_COUNT + 1] = {
 	[STRATEGY_IN_BALL] = topk_in_ball,
 	[STRATEGY_DISTANCE] = topk_distance,
 	[STRATEGY_RAW_DISTANCE] = kendall_k0,
+	[STRATEGY_ORDER] = ktlsh_distance,
+	[STRATEGY_INTEGER_ORDER] = ktlsh_integer_distance,
 };
 
 static bool
@@ -35,6 +41,16 @@ complain(const FormData_pg_opclass *opclass, const char *fault)
 	return false;
 }
 
+static bool
+type_hashes_for(Oid type, Oid equality)
+{
+	TypeCacheEntry *entry =
+		lookup_type_cache(type, TYPECACHE_HASH_OPFAMILY | TYPECACHE_HASH_EXTENDED_PROC);
+
+	return OidIsValid(entry->hash_extended_proc) &&
+		   op_in_opfamily(equality, entry->hash_opf);
+}
+
 /* What is wrong with the operator, or NULL. */
 static const char *
 operator_fault(const FormData_pg_amop *member)
@@ -44,6 +60,12 @@ operator_fault(const FormData_pg_amop *member)
 
 	if (strategy < 1 || strategy > STRATEGY_COUNT)
 		return "has an invalid strategy number";
+	if (strategy == STRATEGY_SAME_SCOPE)
+		return member->amoppurpose == AMOP_SEARCH &&
+					   type_hashes_for(member->amoplefttype, member->amopopr) &&
+					   type_hashes_for(member->amoprighttype, member->amopopr)
+				   ? NULL
+				   : "is not the equality of its types' default hash operator classes";
 	fmgr_info(get_opcode(member->amopopr), &function);
 	if (function.fn_addr != strategy_functions[strategy])
 		return "is not the operator of its strategy";
@@ -90,9 +112,10 @@ ktlsh_validate(Oid opclass_oid)
 	}
 	ReleaseCatCacheList(members);
 
-	for (int strategy = 1; strategy <= STRATEGY_COUNT; strategy++)
+	/* A ranking's class may lack the orderings that came with the other measures. */
+	for (int strategy = 1; strategy <= STRATEGY_RAW_DISTANCE; strategy++)
 	{
-		if (!present[strategy])
+		if (!present[strategy] && !present[STRATEGY_SAME_SCOPE])
 			valid = complain(opclass,
 							 psprintf("lacks an operator for strategy %d", strategy));
 	}

@@ -22,7 +22,7 @@ typedef struct Check
 	Inspection inspection;
 	Tree tree;
 	TreeMeta meta;
-	PairKind kind;
+	Layout layout;
 	MemoryContext scratch;
 	TidSet *live_rows;
 	BlockNumber heap_blocks; /* as last seen; our lock keeps it from shrinking */
@@ -36,12 +36,15 @@ check_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is
 {
 	Check *check = state;
 	MemoryContext caller = MemoryContextSwitchTo(check->scratch);
-	RowPostings postings = row_postings(check->kind, row, values[0], is_null[0]);
+	RowPostings postings = row_postings(index, &check->layout, row, values, is_null);
 
-	if (postings.length >= 0 && !length_set_has(&check->meta.lengths, postings.length))
-		tree_report_damage(&check->tree, 0,
-						   psprintf("The metapage lacks the length of row (%u,%u).",
-									ItemPointerGetBlockNumber(row), row->ip_posid));
+	if (!meta_covers_row(&check->meta, &postings))
+		tree_report_damage(
+			&check->tree, 0,
+			psprintf("The metapage lacks the %s of row (%u,%u).",
+					 length_set_has(&check->meta.lengths, postings.length) ? "ties"
+																		   : "length",
+					 ItemPointerGetBlockNumber(row), row->ip_posid));
 	for (int i = 0; i < postings.count; i++)
 	{
 		BlockNumber block;
@@ -93,25 +96,34 @@ check_posting(const Posting *posting, void *state)
 
 	if (!table_has_place(check, tid))
 		report_posting(check, posting, "points outside the table");
-	if ((posting->length == 0) != (bucket_list(posting->key.bucket) == LENGTH_LIST))
+	if ((posting->length == 0) !=
+		(bucket_list(posting->key.bucket) < length_lists_end(&check->layout)))
 		report_posting(check, posting, "has an impossible length");
+	if (posting->length > PLACED_BASE &&
+		bucket_subkey(posting->key.bucket) >= posting->length - PLACED_BASE)
+		report_posting(check, posting, "has an impossible place");
 	check->surplus[tid % ROW_GROUPS] += tid_set_has(check->live_rows, tid);
 }
 
 static bool
-ranking_has_bucket(PairKind kind, Topk ranking, uint64 bucket)
+row_has_posting(Check *check, const Posting *posting)
 {
-	int count = row_bucket_count(kind, ranking.length);
-	uint64 *hashes = palloc(ranking.length * sizeof(uint64));
-	Bucket *buckets = palloc(count * sizeof(Bucket));
+	Datum values[INDEX_MAX_KEYS];
+	bool is_null[INDEX_MAX_KEYS];
+	ItemPointerData row;
+	MemoryContext caller;
+	RowPostings due;
 	bool found = false;
 
-	ranking_hashes(ranking, hashes);
-	row_buckets(kind, hashes, ranking.length, buckets);
-	for (int i = 0; i < count; i++)
-		found |= bucket_make(buckets[i].list, buckets[i].subkey) == bucket;
-	pfree(hashes);
-	pfree(buckets);
+	if (!row_reader_columns(check->rows, posting->key.tid, values, is_null))
+		return false;
+	tid_to_pointer(posting->key.tid, &row);
+	caller = MemoryContextSwitchTo(check->scratch);
+	due = row_postings(check->inspection.index, &check->layout, &row, values, is_null);
+	for (int i = 0; i < due.count; i++)
+		found |= key_equal(due.postings[i].key, posting->key);
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(check->scratch);
 	return found;
 }
 
@@ -120,14 +132,11 @@ trace_surplus(const Posting *posting, void *state)
 {
 	Check *check = state;
 	Tid tid = posting->key.tid;
-	Topk ranking;
 
 	if (check->surplus[tid % ROW_GROUPS] == 0 || !tid_set_has(check->live_rows, tid))
 		return;
 	CHECK_FOR_INTERRUPTS();
-	if (row_reader_fetch(check->rows, tid, &ranking)
-			? !ranking_has_bucket(check->kind, ranking, posting->key.bucket)
-			: posting->key.bucket != bucket_make(LENGTH_LIST, NULL_SUBKEY))
+	if (!row_has_posting(check, posting))
 		report_posting(check, posting, "is in a bucket that the row does not have");
 }
 
@@ -177,7 +186,7 @@ ktlsh_check(PG_FUNCTION_ARGS)
 
 	check->inspection = inspection_begin(PG_GETARG_OID(0));
 	check->tree = (Tree){check->inspection.index, NULL, check->inspection.snapshot};
-	check->kind = read_metapage(&check->tree, &check->meta);
+	check->layout = read_layout(&check->tree, &check->meta);
 	check->scratch =
 		AllocSetContextCreate(context, "ktlsh check row", ALLOCSET_DEFAULT_SIZES);
 	check->live_rows = tid_set_create(context);

@@ -6,6 +6,7 @@
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
 #include "utils/json.h"
+#include "utils/lsyscache.h"
 
 #include "inspect/inspect.h"
 
@@ -14,11 +15,13 @@
 typedef struct BucketSize
 {
 	uint64 bucket;
+	bool is_placed; /* then it is a whole list */
 	int64 postings;
 } BucketSize;
 
 typedef struct Census
 {
+	Layout layout;
 	int64 rows;
 	int64 null_rows;
 	int64 postings;
@@ -54,16 +57,20 @@ static void
 count_posting(const Posting *posting, void *state)
 {
 	Census *census = state;
+	bool is_placed = posting->length > PLACED_BASE;
+	uint64 bucket = is_placed ? bucket_make(bucket_list(posting->key.bucket), 0)
+							  : posting->key.bucket;
 
-	if (bucket_list(posting->key.bucket) == LENGTH_LIST)
+	if (posting->length == 0)
 	{
 		census->rows++;
 		census->null_rows += bucket_subkey(posting->key.bucket) == NULL_SUBKEY;
 		return;
 	}
-	if (posting->key.bucket != census->current.bucket)
+	if (bucket != census->current.bucket)
 		close_bucket(census);
-	census->current.bucket = posting->key.bucket;
+	census->current.bucket = bucket;
+	census->current.is_placed = is_placed;
 	census->current.postings++;
 	census->postings++;
 }
@@ -79,8 +86,10 @@ append_item(StringInfo json, TopkItem item)
 
 /* Append the items of the ranking that put it in the bucket. */
 static void
-append_pair(StringInfo json, Topk ranking, uint64 bucket)
+append_pair(StringInfo json, const Layout *layout, Scope scope, Topk ranking,
+			const BucketSize *size)
 {
+	uint64 bucket = size->bucket;
 	bool found_first = false;
 
 	for (int i = 0; i < ranking.length; i++)
@@ -88,12 +97,14 @@ append_pair(StringInfo json, Topk ranking, uint64 bucket)
 		TopkItem item = topk_next(&ranking);
 		uint64 hash = topk_item_hash(item);
 
-		if (!found_first && item_list(hash) == bucket_list(bucket))
+		if (!found_first &&
+			item_list(layout, scope, hash, size->is_placed) == bucket_list(bucket))
 		{
 			append_item(json, item);
 			found_first = true;
 		}
-		else if (found_first && item_subkey(hash) == bucket_subkey(bucket))
+		else if (found_first && !size->is_placed &&
+				 item_subkey(hash) == bucket_subkey(bucket))
 		{
 			appendStringInfoChar(json, ',');
 			append_item(json, item);
@@ -112,25 +123,58 @@ gather_rows(const PostingRun *run, void *state)
 		leaf->tids[leaf->count++] = run_tid(run, i);
 }
 
-/* A bucket holds only hashes, so its items are read from its first live row. */
 static void
-name_bucket(StringInfo json, Tree *tree, RowReader *rows, uint64 bucket)
+append_scope(StringInfo json, const Inspection *inspection, const Datum *values,
+			 const bool *is_null)
 {
-	SubkeyRange range = {bucket_subkey(bucket), bucket_subkey(bucket)};
+	for (int column = 0; column < scope_column_count(inspection->index); column++)
+	{
+		Oid output;
+		bool is_varlena;
+
+		getTypeOutputInfo(
+			TupleDescAttr(RelationGetDescr(inspection->index), column)->atttypid,
+			&output, &is_varlena);
+		appendStringInfoString(json, column == 0 ? ",\"scope\":[" : ",");
+		if (is_null[column])
+			appendStringInfoString(json, "null");
+		else
+			escape_json(json, OidOutputFunctionCall(output, values[column]));
+	}
+	appendStringInfoChar(json, ']');
+}
+
+/* A bucket holds only hashes, so its items and scope are read from its first live row.
+ */
+static void
+name_bucket(StringInfo json, const Inspection *inspection, const Layout *layout,
+			RowReader *rows, const BucketSize *size)
+{
+	uint16 subkey = bucket_subkey(size->bucket);
+	SubkeyRange range = {subkey, size->is_placed ? END_SUBKEY : subkey};
+	int column = scope_column_count(inspection->index);
 	LeafRows *leaf = palloc0(sizeof(LeafRows));
+	Tree tree = {inspection->index};
+	Datum values[INDEX_MAX_KEYS];
+	bool is_null[INDEX_MAX_KEYS];
 	ListCursor cursor;
-	Topk ranking;
 	bool found = false;
 
-	cursor_open(tree, &cursor, bucket_list(bucket), &range, 1);
-	while (!found && cursor_read_leaf(tree, &cursor, gather_rows, leaf))
+	cursor_open(&tree, &cursor, bucket_list(size->bucket), &range, 1);
+	while (!found && cursor_read_leaf(&tree, &cursor, gather_rows, leaf))
 	{
 		for (int i = 0; !found && i < leaf->count; i++)
-			found = row_reader_fetch(rows, leaf->tids[i], &ranking);
+			found = row_reader_columns(rows, leaf->tids[i], values, is_null) &&
+					!is_null[column];
 		leaf->count = 0;
 	}
+	appendStringInfoString(json, "\"items\":[");
 	if (found)
-		append_pair(json, ranking, bucket);
+		append_pair(json, layout, row_scope(inspection->index, values, is_null),
+					topk_from_datum(values[column]), size);
+	appendStringInfoChar(json, ']');
+	if (found && layout->is_scoped)
+		append_scope(json, inspection, values, is_null);
 	pfree(leaf);
 }
 
@@ -139,7 +183,6 @@ describe_largest(const Census *census, const Inspection *inspection)
 {
 	RowReader *rows =
 		row_reader_begin(inspection->heap, inspection->index, inspection->snapshot);
-	Tree tree = {inspection->index};
 	StringInfoData json;
 
 	initStringInfo(&json);
@@ -148,10 +191,10 @@ describe_largest(const Census *census, const Inspection *inspection)
 	{
 		const BucketSize *size = &census->largest[i];
 
-		appendStringInfo(&json, "%s{\"postings\":" INT64_FORMAT ",\"items\":[",
-						 i > 0 ? "," : "", size->postings);
-		name_bucket(&json, &tree, rows, size->bucket);
-		appendStringInfoString(&json, "]}");
+		appendStringInfo(&json, "%s{\"postings\":" INT64_FORMAT ",", i > 0 ? "," : "",
+						 size->postings);
+		name_bucket(&json, inspection, &census->layout, rows, size);
+		appendStringInfoChar(&json, '}');
 	}
 	appendStringInfoChar(&json, ']');
 	row_reader_end(rows);
@@ -194,7 +237,7 @@ ktlsh_stats(PG_FUNCTION_ARGS)
 	TreeShape shape;
 	Datum result;
 
-	read_metapage(&tree, &meta);
+	census.layout = read_layout(&tree, &meta);
 	shape = tree_verify(&tree, count_posting, &census);
 	close_bucket(&census);
 	result = describe_index(fcinfo, &inspection, &meta, shape, &census);

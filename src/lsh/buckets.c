@@ -6,43 +6,47 @@
  *
  * So the rows that hold an item are, once each, its whole list in an adjacent
  * index, and its end bucket in a full one.
+ *
+ * A placed row goes in each item's list once, under the position at which the item's
+ * tie starts.  For [a,[b,c]] that is (a,0) (b,1) (c,1).
  */
 #include "postgres.h"
 
 #include "lsh/lsh.h"
 
-void
-ranking_hashes(Topk ranking, uint64 *hashes)
-{
-	for (int i = 0; i < ranking.length; i++)
-		hashes[i] = topk_item_hash(topk_next(&ranking));
-}
-
 int
-row_bucket_count(PairKind kind, int m)
+row_bucket_count(const Layout *layout, const Topk *row)
 {
-	int paired = kind == PAIRS_ALL ? Min(m, ALL_PAIRS_ITEMS) : 0;
+	bool all_pairs = layout->kind == PAIRS_ALL && !row_is_placed(layout, row);
 
-	return 1 + m + paired * (paired - 1) / 2;
+	return 1 + row->length +
+		   (all_pairs ? (int) pairs_among(Min(row->length, ALL_PAIRS_ITEMS)) : 0);
 }
 
 /* The length bucket comes first.  Colliding hashes can repeat a bucket. */
 void
-row_buckets(PairKind kind, const uint64 *hashes, int m, Bucket *buckets)
+row_buckets(const Layout *layout, Scope scope, const Topk *row, const uint64 *hashes,
+			Bucket *buckets)
 {
-	*buckets++ = (Bucket){LENGTH_LIST, (uint16) m};
+	bool is_placed = row_is_placed(layout, row);
+	int m = row->length;
+	Tie tie = {0};
+
+	*buckets++ = (Bucket){scope, (uint16) m};
 	for (int i = 0; i < m; i++)
 	{
-		uint32 list = item_list(hashes[i]);
+		uint32 list = item_list(layout, scope, hashes[i], is_placed);
 
-		if (kind == PAIRS_ADJACENT)
-		{
+		if (is_placed)
+			*buckets++ = (Bucket){list, (tie = tie_reach(row, tie, i)).start};
+		else if (layout->kind == PAIRS_ADJACENT)
 			*buckets++ =
 				(Bucket){list, i + 1 < m ? item_subkey(hashes[i + 1]) : END_SUBKEY};
-			continue;
+		else
+		{
+			for (int j = i + 1; j < Min(m, ALL_PAIRS_ITEMS); j++)
+				*buckets++ = (Bucket){list, item_subkey(hashes[j])};
+			*buckets++ = (Bucket){list, END_SUBKEY};
 		}
-		for (int j = i + 1; j < Min(m, ALL_PAIRS_ITEMS); j++)
-			*buckets++ = (Bucket){list, item_subkey(hashes[j])};
-		*buckets++ = (Bucket){list, END_SUBKEY};
 	}
 }

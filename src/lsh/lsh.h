@@ -22,8 +22,28 @@ typedef enum PairKind
 
 #define ALL_PAIRS_ITEMS 32
 
-/* Every row is also in this list, with its length or NULL_SUBKEY as the subkey. */
-#define LENGTH_LIST 0
+/* A hash of a row's scope columns, of SCOPE_BITS bits; 0 if the index has none. */
+typedef uint32 Scope;
+
+#define SCOPE_BITS 30
+
+/* How an index files its rows.  It is fixed when the index is built. */
+typedef struct Layout
+{
+	PairKind kind;
+
+	/* A longer row, or one with ties, has no sketch and no pairs: it is "placed". */
+	int longest_sketched;
+
+	/* Each kind of list has its own range of numbers, and so its own leaves. */
+	bool is_divided;
+	bool is_scoped;
+} Layout;
+
+/*
+ * Every row is in its scope's length list, whose number is the scope, with its
+ * length or NULL_SUBKEY as the subkey.
+ */
 #define NULL_SUBKEY 0xFFFF
 #define END_SUBKEY 0xFFFF
 
@@ -33,11 +53,28 @@ typedef struct Bucket
 	uint16 subkey;
 } Bucket;
 
-/* The list, the subkey and the sketch byte take separate bits of an item's hash. */
+/* The first number past the length lists. */
 static inline uint32
-item_list(uint64 hash)
+length_lists_end(const Layout *layout)
 {
-	return Max((uint32) (hash >> 32), LENGTH_LIST + 1);
+	return layout->is_scoped ? 1U << SCOPE_BITS : 1;
+}
+
+/*
+ * The list, the subkey and the sketch byte take separate bits of an item's hash.
+ * A scope's lists lie close together, so that its searches keep to few pages.
+ */
+static inline uint32
+item_list(const Layout *layout, Scope scope, uint64 hash, bool is_placed)
+{
+	int bits = is_placed ? SCOPE_BITS : SCOPE_BITS + 1;
+	uint32 number = layout->is_scoped
+						? (scope << (bits - SCOPE_BITS)) + (uint32) (hash >> 40)
+						: (uint32) (hash >> (64 - bits));
+
+	if (!layout->is_divided)
+		return Max((uint32) (hash >> 32), 1);
+	return 1U << bits | (number & ((1U << bits) - 1));
 }
 
 static inline uint16
@@ -46,10 +83,16 @@ item_subkey(uint64 hash)
 	return Min((uint16) (hash >> 16), END_SUBKEY - 1);
 }
 
+static inline bool
+row_is_placed(const Layout *layout, const Topk *row)
+{
+	return row->ties != NULL || row->length > layout->longest_sketched;
+}
+
 /* buckets.c */
-extern void ranking_hashes(Topk ranking, uint64 *hashes);
-extern int row_bucket_count(PairKind kind, int m);
-extern void row_buckets(PairKind kind, const uint64 *hashes, int m, Bucket *buckets);
+extern int row_bucket_count(const Layout *layout, const Topk *row);
+extern void row_buckets(const Layout *layout, Scope scope, const Topk *row,
+						const uint64 *hashes, Bucket *buckets);
 
 typedef enum Scheme
 {
@@ -60,17 +103,15 @@ typedef enum Scheme
 	SCHEME_ORDERED_PAIRS
 } Scheme;
 
-/* What a search must reach: a radius, worked out for each row length in the index. */
+/* What a search by pairs must reach: a limit on K0 for each length of sketched rows. */
 typedef struct Reach
 {
 	PairKind kind;
-	int length_count;
-	const int *lengths; /* ascending */
-
-	/* Set by reach_set(). */
+	KendallScale scale;
+	Lengths lengths;
 	int n;
-	int *limits; /* indexed by row length: the largest K0 that matches, or -1 */
-	int whole;	 /* every row up to this length matches; -1 for none */
+	const int *limits; /* indexed by row length: the largest K0 that matches, or -1 */
+	int whole;		   /* every row up to this length is found by its length; or -1 */
 } Reach;
 
 /* A query's pairs are probed only if it has at most this many items left. */
@@ -92,12 +133,12 @@ typedef struct PairPlan
 #define NO_PROBE_CAP PG_INT32_MAX
 
 /* probe.c */
-extern void reach_set(Reach *reach, int n, Radius radius);
-extern int lists_needed(const Reach *reach);
+extern int lists_by_overlap(Radius radius, Lengths lengths, int n, int whole);
 extern bool pairs_suffice(const Reach *reach, int lacked);
-extern double pairs_horizon(const Reach *reach, int lacked, bool raw);
+extern double pairs_horizon(const Reach *reach, int lacked);
 extern void plan_pairs(const Reach *reach, int lacked, Scheme scheme, int cap,
 					   PairPlan *plan);
-extern int plan_scheme(const Reach *reach, Scheme scheme, int cap, PairPlan *plan);
+extern int plan_pair_scheme(const Reach *reach, int needed, Scheme scheme, int cap,
+							PairPlan *plan);
 
 #endif

@@ -17,21 +17,7 @@
 #include <math.h>
 
 #include "lsh/lsh.h"
-
-void
-reach_set(Reach *reach, int n, Radius radius)
-{
-	reach->n = n;
-	reach->whole = -1;
-	for (int i = 0; i < reach->length_count; i++)
-	{
-		int m = reach->lengths[i];
-
-		reach->limits[m] = radius_limit(radius, m, n);
-		if (reach->limits[m] == m * n)
-			reach->whole = m;
-	}
-}
+#include "measure/kendall_bounds.h"
 
 /*
  * What is left of the radius for rows of length m that lack the query's first
@@ -45,34 +31,18 @@ slack(const Reach *reach, int m, int lacked)
 	return reach->limits[m] - bound_lacks_prefix(m, lacked);
 }
 
-/* The fewest lists that find every match with no help from pairs. */
-int
-lists_needed(const Reach *reach)
-{
-	int lists = 0;
-
-	for (int i = 0; i < reach->length_count; i++)
-	{
-		int m = reach->lengths[i];
-
-		if (slack(reach, m, lists) >= 0)
-			lists = reach->limits[m] / m + 1;
-	}
-	return lists;
-}
-
 /* The paper's drop rule, which knows how many items a row lacks but not which. */
-static int
-lists_by_overlap(const Reach *reach)
+int
+lists_by_overlap(Radius radius, Lengths lengths, int n, int whole)
 {
-	int n = reach->n;
 	int lists = 0;
 
-	for (int i = 0; i < reach->length_count; i++)
+	for (int i = 0; i < lengths.count; i++)
 	{
-		int m = reach->lengths[i];
+		int m = lengths.values[i];
+		int limit = m > Max(whole, 0) ? radius_limit(radius, m, n) : -1;
 
-		while (lists < n && bound_overlap(m, n, n - lists) <= slack(reach, m, 0))
+		while (lists < n && bound_overlap(m, n, n - lists) <= limit)
 			lists++;
 	}
 	return lists;
@@ -95,9 +65,9 @@ pairs_suffice(const Reach *reach, int lacked)
 
 	if (left > PAIR_PLAN_ITEMS || left < 1)
 		return false;
-	for (int i = 0; i < reach->length_count; i++)
+	for (int i = 0; i < reach->lengths.count; i++)
 	{
-		int m = reach->lengths[i];
+		int m = reach->lengths.values[i];
 
 		if (m > 0 && slack(reach, m, lacked) >= least_unpaired(reach->kind, m, left))
 			return false;
@@ -107,23 +77,23 @@ pairs_suffice(const Reach *reach, int lacked)
 
 /* The distance below which they do, whatever the radius. */
 double
-pairs_horizon(const Reach *reach, int lacked, bool raw)
+pairs_horizon(const Reach *reach, int lacked)
 {
 	int left = reach->n - lacked;
 	double horizon = INFINITY;
 
 	if (left > PAIR_PLAN_ITEMS || left < 1)
 		return 0;
-	for (int i = 0; i < reach->length_count; i++)
+	for (int i = 0; i < reach->lengths.count; i++)
 	{
-		int m = reach->lengths[i];
+		int m = reach->lengths.values[i];
 
 		if (m > 0)
 		{
 			int k0 =
 				bound_lacks_prefix(m, lacked) + least_unpaired(reach->kind, m, left);
 
-			horizon = Min(horizon, radius_scale((Radius){.raw = raw}, k0, m, reach->n));
+			horizon = Min(horizon, kendall_scale(reach->scale, k0, m, reach->n));
 		}
 	}
 	return horizon;
@@ -180,9 +150,9 @@ gather_slack(const Reach *reach, int lacked, PairSlack *slacks)
 	slacks->ends = 0;
 	memset(slacks->by_item, -1, n * sizeof(int));
 	memset(slacks->by_length, -1, sizeof(slacks->by_length));
-	for (int i = 0; i < reach->length_count; i++)
+	for (int i = 0; i < reach->lengths.count; i++)
 	{
-		int m = reach->lengths[i];
+		int m = reach->lengths.values[i];
 		int room = slack(reach, m, lacked);
 		int *best = &slacks->by_length[Min(m, ALL_PAIRS_ITEMS)];
 
@@ -317,22 +287,16 @@ plan_pairs(const Reach *reach, int lacked, Scheme scheme, int cap, PairPlan *pla
 }
 
 /*
- * Plan one of the paper's schemes with at most "cap" probes.  Returns the number
- * of lists to read first.  A pair scheme reads lists only where pairs would miss
- * a match.
+ * Plan one of the paper's pair schemes with at most "cap" probes, where "needed" lists
+ * would do by themselves.  Returns the number of lists to read first: some, only
+ * where pairs would miss a match.
  */
 int
-plan_scheme(const Reach *reach, Scheme scheme, int cap, PairPlan *plan)
+plan_pair_scheme(const Reach *reach, int needed, Scheme scheme, int cap, PairPlan *plan)
 {
-	int needed = lists_needed(reach);
 	int lists = 0;
 
 	plan->item_count = plan->probes = plan->lists = 0;
-	if (scheme == SCHEME_INVERTED)
-		return needed == 0 ? 0 : Min(reach->n, cap);
-	if (scheme == SCHEME_INVERTED_DROP)
-		return Min(lists_by_overlap(reach), cap);
-
 	while (lists < Min(needed, cap) && !pairs_suffice(reach, lists))
 		lists++;
 	if (lists < Min(needed, cap))

@@ -1,59 +1,92 @@
 /*
- * The query's side of the sketch bound.
+ * What the bounds of all measures have in common.
  */
 #include "postgres.h"
 
 #include "measure/bounds.h"
 
 void
-sketch_table_fill(SketchTable *table, const uint64 *hashes, int length)
+bounds_prepare(Bounds *bounds, Topk query, Radius radius)
 {
-	table->length = length;
-	table->lacked = 0;
+	Lengths sketched = bounds->sketched;
+	MemoryContext context = bounds->query.context;
 
-	memset(table->members, 0, sizeof(table->members));
-	for (int x = 0; x < length; x++)
+	query_prepare(&bounds->query, query);
+	bounds->hashes =
+		space_reserve(&bounds->hash_space, context, query.length * sizeof(uint64));
+	ranking_hashes(query, bounds->hashes);
+
+	if (sketched.count > 0 && bounds->limits == NULL)
 	{
-		uint8 byte = sketch_byte(hashes[x]);
+		size_t size = (lengths_greatest(sketched) + 1) * sizeof(int);
 
-		table->members[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
+		bounds->limits = space_reserve(&bounds->limit_space, context, size);
+		memset(bounds->limits, -1, size);
 	}
+	if (sketched.count > 0)
+		sketch_table_fill(&bounds->table, &bounds->query, bounds->hashes);
 
-	memset(table->found, 0, sizeof(table->found));
-	for (int x = 0; x < Min(length, K0_WORD_ITEMS); x++)
-		table->found[sketch_byte(hashes[x])] |= UINT64CONST(1) << x;
-
-	if (length <= K0_WORD_ITEMS)
-		return;
-	memset(table->beyond, 0, sizeof(table->beyond));
-	for (int x = length - 1; x >= K0_WORD_ITEMS; x--)
-		table->beyond[sketch_byte(hashes[x])] = x - K0_WORD_ITEMS + 1;
+	bounds->radius = radius;
+	if (methods_of(bounds)->prepare != NULL)
+		methods_of(bounds)->prepare(bounds);
+	bounds_aim(bounds, radius.value, radius.strict);
 }
 
 void
-sketch_table_lack_next(SketchTable *table, const uint64 *hashes)
+bounds_aim(Bounds *bounds, double value, bool strict)
 {
-	int x = table->lacked++;
+	bounds->radius.value = value;
+	bounds->radius.strict = strict;
+	if (bounds->radius.measure->scale == SCALE_NONE)
+		return;
+	for (int i = 0; i < bounds->sketched.count; i++)
+	{
+		int m = bounds->sketched.values[i];
 
-	/* The item stays unlisted, so it counts against every row item. */
-	if (x < K0_WORD_ITEMS)
-		table->found[sketch_byte(hashes[x])] &= ~(UINT64CONST(1) << x);
+		bounds->limits[m] =
+			radius_limit(bounds->radius, m, bounds->query.ranking.length);
+	}
+}
+
+double
+bounds_floor(const Bounds *bounds, int m, int lacked)
+{
+	Evidence none = {.length = m};
+	double distance;
+
+	methods_of(bounds)->judge(bounds, lacked, &none, 1, &distance);
+	return distance;
+}
+
+double
+bounds_floor_of(const Bounds *bounds, Lengths lengths, int lacked)
+{
+	double least = INFINITY;
+
+	for (int i = 0; i < lengths.count && lacked < bounds->query.ranking.length; i++)
+	{
+		double floor = lengths.values[i] > 0
+						   ? bounds_floor(bounds, lengths.values[i], lacked)
+						   : INFINITY;
+
+		least = Min(least, floor);
+	}
+	return least;
 }
 
 int
-sketch_bound_beyond(const SketchTable *table, const uint8 *sketch, int size)
+bounds_lists_needed(const Bounds *bounds, Lengths lengths, int whole)
 {
-	int most_listed = 0;
-	int bound = 0;
+	int n = bounds->query.ranking.length;
+	int lists = 0;
 
-	for (int i = 0; i < size; i++)
+	for (int i = 0; i < lengths.count; i++)
 	{
-		int first = table->beyond[sketch[i]];
-		int ahead = first != 0 ? first - 1 : table->length - K0_WORD_ITEMS;
+		int m = lengths.values[i];
 
-		if (table->found[sketch[i]] == 0)
-			bound += Max(ahead - most_listed, 0);
-		most_listed += first != 0;
+		while (m > Max(whole, 0) && lists < n &&
+			   radius_admits(bounds->radius, bounds_floor(bounds, m, lists)))
+			lists++;
 	}
-	return bound;
+	return lists;
 }

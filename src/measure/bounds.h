@@ -1,149 +1,152 @@
 /*
- * Lower bounds on K0.  They decide which buckets a query may skip and which
- * postings it may drop; docs/internals.md proves them.
+ * How a search bounds a row's distance from below, without the row.
+ *
+ * A search reads the lists of the query's items in order.  A posting there carries
+ * either its row's sketch, which is screened on the spot, or the item's place in
+ * the row, which is added to the evidence from earlier lists.  Hashes can collide,
+ * so a bound must also hold if a row turns up in a list more often than it should.
  */
 #ifndef KTLSH_BOUNDS_H
 #define KTLSH_BOUNDS_H
 
-#include "measure/distance.h"
+#include "measure/measure.h"
+#include "measure/sketch.h"
 
-/* The row shares at most this many items with the query. */
+/* What the lists have told of one row.  It starts as zeros, but for the length. */
+typedef struct Evidence
+{
+	int64 weight; /* the measure's own */
+	int32 found;  /* postings met */
+	int32 length;
+} Evidence;
+
+/* A posting: whose evidence it is, and where the item's tie starts in that row. */
+typedef struct Sighting
+{
+	uint32 row;
+	uint32 place;
+} Sighting;
+
+/* A sketch that could not be ruled out. */
+typedef struct Hit
+{
+	int number;
+	double distance;
+} Hit;
+
+/* Row lengths, ascending. */
+typedef struct Lengths
+{
+	int count;
+	const int *values;
+} Lengths;
+
+/* 0 if there is none. */
 static inline int
-bound_overlap(int m, int n, int common)
+lengths_greatest(Lengths lengths)
 {
-	common = Min(common, Min(m, n));
-	return (m - common) * (n - common);
+	return lengths.count > 0 ? lengths.values[lengths.count - 1] : 0;
 }
 
-/*
- * The row lacks the query's first "lacked" items.  They add exactly this to
- * its distance from the rest of the query.
+/* Zero it and describe the rows; it can then serve any number of queries. */
+typedef struct Bounds
+{
+	TopkQuery query; /* whose context holds all the memory */
+
+	Lengths sketched; /* of the rows that have sketches */
+	int longest;	  /* of all rows */
+	int widest_tie;	  /* in any row; below 2 if there is none */
+
+	/* Set by bounds_prepare(), but for the value, which bounds_aim() sets. */
+	Radius radius;
+	uint64 *hashes;
+
+	/* Set only if some rows have sketches. */
+	SketchTable table;
+	int *limits; /* under a KendallScale, by length: the most K0 of a match, or -1 */
+
+	/* The measure's own tables; they outlast the query, for it to use again. */
+	const Measure *tables_owner;
+	Space tables;
+	Space gains;
+
+	Space hash_space;
+	Space limit_space;
+} Bounds;
+
+typedef struct BoundMethods
+{
+	/* For a new query; may be NULL. */
+	void (*prepare)(Bounds *bounds);
+
+	/*
+	 * Bound rows that lack the query's first table.lacked items, and give those
+	 * that may be within the radius.  Returns their number.
+	 */
+	int (*screen)(const Bounds *bounds, const Sketches *sketches, Hit *hits);
+
+	/* Add the postings of the query's x-th item to their rows' evidence. */
+	void (*weigh)(const Bounds *bounds, int x, const Sighting *sightings, int count,
+				  Evidence *rows);
+
+	/*
+	 * Bound rows by their evidence from the query's first lists.  With no evidence,
+	 * the bound must not fall as the lists grow; and with none from all n lists, it
+	 * must not fall as the length grows, and no other bound may pass it.
+	 */
+	void (*judge)(const Bounds *bounds, int lists, const Evidence *rows, int count,
+				  double *distances);
+
+	/* That last bound is the distance itself, unless this is set and rows have ties. */
+	bool strangers_differ_by_ties;
+
+	const struct GainRule *rule; /* for the methods of gains.h */
+} BoundMethods;
+
+static inline const BoundMethods *
+methods_of(const Bounds *bounds)
+{
+	return bounds->radius.measure->bounds;
+}
+
+/* Start on a query, with no list read. */
+extern void bounds_prepare(Bounds *bounds, Topk query, Radius radius);
+extern void bounds_aim(Bounds *bounds, double value, bool strict);
+
+/* The least distance of a row of m items that lacks the query's first items. */
+extern double bounds_floor(const Bounds *bounds, int m, int lacked);
+
+/* The same over several lengths; infinity if no row that has items is left to find. */
+extern double bounds_floor_of(const Bounds *bounds, Lengths lengths, int lacked);
+
+/* The fewest lists that hold all matches that share an item and are over "whole" long.
  */
+extern int bounds_lists_needed(const Bounds *bounds, Lengths lengths, int whole);
+
+/* K0 on a scale. */
+static inline double
+kendall_scale(KendallScale scale, int k0, int m, int n)
+{
+	if (scale != SCALE_SHARE)
+		return k0;
+	if (m == 0 || n == 0)
+		return m == n ? 0.0 : 1.0;
+	return (double) k0 / (double) (m * n);
+}
+
+/* radius.c.  The largest K0 within the radius: from -1, for none, to m * n. */
+extern int radius_limit(Radius radius, int m, int n);
+
+/* Never below the limit of a radius with this value, and at most two above it. */
 static inline int
-bound_lacks_prefix(int m, int lacked)
+generous_limit(KendallScale scale, double value, int m, int n)
 {
-	return m * lacked;
-}
+	int farthest = m * n;
+	double guess = scale == SCALE_SHARE ? value * farthest : value;
 
-/*
- * The first two query items that the row holds are at x < y in the query.
- * With y = n, it holds only the one at x.
- */
-static inline int
-bound_first_two(int m, int x, int y)
-{
-	return x * m + (y - x - 1) * (m - 1);
-}
-
-/*
- * None of the query's first s items is followed, in the row, by another query
- * item.  Each is absent, or is followed by a stranger, or, if "one_last", one of
- * them ends the row.
- *
- * Say j are followed by strangers.  The t-th of those strangers, from 0, adds at
- * least n - s + t: each of the query's other items is either unlisted at the
- * stranger, or listed ahead of the better item just before it, as are the t
- * earlier strangers.  Each of the other s - j items comes after all the row's
- * items that are not among the s.  The sum is convex in j.
- */
-static inline int
-bound_unpaired_prefix(int m, int n, int s, bool one_last)
-{
-	int others = m - one_last;
-	int j = (2 * s + others - n + 1) / 3;
-
-	j = Max(Min(j, Min(s - one_last, others / 2)), 0);
-	return j * (n - s) + j * (j - 1) / 2 + (s - j) * (others - j);
-}
-
-/*
- * In the row, the query's u-th item is directly followed by its v-th.  Each item
- * between them in the query is then out of order with one of the two.  This adds
- * to the bound above for s = u.
- */
-static inline int
-bound_adjacent_gap(int u, int v)
-{
-	return Max(v - u - 1, 0);
-}
-
-/*
- * Of the row's first "size" items, the query lacks those at the bits of
- * "strangers".  Each counts against every query item not listed before it.
- */
-static pg_attribute_always_inline int
-bound_strangers(int n, uint32 strangers)
-{
-	int count = __builtin_popcount(strangers);
-	int positions = __builtin_popcount(strangers & 0xAAAAAAAA) +
-					__builtin_popcount(strangers & 0xCCCCCCCC) * 2 +
-					__builtin_popcount(strangers & 0xF0F0F0F0) * 4 +
-					__builtin_popcount(strangers & 0xFF00FF00) * 8 +
-					__builtin_popcount(strangers & 0xFFFF0000) * 16;
-
-	return count * n - positions + count * (count - 1) / 2;
-}
-
-/*
- * A sketch is one hash byte for each of a row's first items.  A SketchTable
- * holds a query in the form that bounds K0 from a sketch.
- */
-typedef struct SketchTable
-{
-	int length;
-	int lacked; /* see sketch_table_lack_next() */
-
-	/* By byte: the query positions in the first word that have it. */
-	uint64 found[256];
-
-	/* By byte, for a longer query: 1 + its first position past that word, or 0. */
-	uint16 beyond[256];
-
-	/* The bytes of all query items, as bit (b >> 4 & 7) of [b >> 7][b & 15]. */
-	uint8 members[2][16];
-} SketchTable;
-
-static inline uint8
-sketch_byte(uint64 item_hash)
-{
-	return (uint8) item_hash;
-}
-
-extern void sketch_table_fill(SketchTable *table, const uint64 *hashes, int length);
-
-/*
- * From now on, bound only rows that also lack the query's next item.  Their
- * bounds get tighter; those of other rows may be too high.
- */
-extern void sketch_table_lack_next(SketchTable *table, const uint64 *hashes);
-
-/* The part of the bound that comes from query positions past the first word. */
-extern int sketch_bound_beyond(const SketchTable *table, const uint8 *sketch, int size);
-
-/*
- * Bound K0 for a row of m items from the first "size" bytes of its sketch.
- * This is the exact kernel run on bytes: a byte stands for the best-ranked
- * query item that has it, and lists all that have it.
- */
-static pg_attribute_always_inline int
-sketch_bound_word(const SketchTable *table, const uint8 *sketch, int size, int m)
-{
-	uint64 unlisted = k0_all_positions(table->length);
-	int bound = bound_lacks_prefix(m - size, table->lacked);
-
-	for (int i = 0; i < size; i++)
-		bound += k0_step(&unlisted, table->found[sketch[i]]);
-	return bound;
-}
-
-static pg_attribute_always_inline int
-sketch_bound(const SketchTable *table, const uint8 *sketch, int size, int m)
-{
-	int bound = sketch_bound_word(table, sketch, size, m);
-
-	if (table->length > K0_WORD_ITEMS)
-		bound += sketch_bound_beyond(table, sketch, size);
-	return bound;
+	if (guess < 0)
+		return 0;
+	return guess < farthest ? (int) guess + 1 : farthest;
 }
 
 #endif

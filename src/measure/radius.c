@@ -7,37 +7,15 @@
  */
 #include "postgres.h"
 
-#include "measure/distance.h"
-
-/* Never below the true limit, and at most two above it. */
-static inline int
-generous_limit(Radius radius, int m, int n)
-{
-	int farthest = m * n;
-	double guess = radius.raw ? radius.value : radius.value * farthest;
-
-	if (guess < 0)
-		return 0;
-	return guess < farthest ? (int) guess + 1 : farthest;
-}
+#include "measure/bounds.h"
 
 int
 radius_limit(Radius radius, int m, int n)
 {
-	int limit = generous_limit(radius, m, n);
+	KendallScale scale = radius.measure->scale;
+	int limit = generous_limit(scale, radius.value, m, n);
 
-	while (limit >= 0 && !radius_admits(radius, radius_scale(radius, limit, m, n)))
+	while (limit >= 0 && !radius_admits(radius, kendall_scale(scale, limit, m, n)))
 		limit--;
 	return limit;
-}
-
-bool
-k0_within(K0Query *query, Topk row, Radius radius)
-{
-	int n = query->ranking.length;
-	int limit = generous_limit(radius, row.length, n);
-	int k0 = k0_distance(query, row, limit);
-
-	return k0 <= limit &&
-		   radius_admits(radius, radius_scale(radius, k0, row.length, n));
 }

@@ -59,12 +59,12 @@ draw_sample(Sample *sample, VacAttrStats *stats, AnalyzeAttrFetchFunc fetch,
 }
 
 static int
-count_common(K0Query *query, Topk row)
+count_common(TopkQuery *query, Topk row)
 {
 	int common = 0;
 
 	for (int i = 0; i < row.length; i++)
-		common += k0_position(query, topk_next(&row)) >= 0;
+		common += query_position(query, topk_next(&row)) >= 0;
 	return common;
 }
 
@@ -73,16 +73,15 @@ count_common(K0Query *query, Topk row)
  * have in common with it, in all.
  */
 static double
-count_near(const Sample *sample, int q, K0Query *query, int *near)
+count_near(const Sample *sample, int q, TopkQuery *query, int *near)
 {
 	double common = 0;
 
-	k0_prepare(query, sample->rows[q]);
+	query_prepare(query, sample->rows[q]);
 	for (int r = 0; r < sample->count; r++)
 	{
 		Topk row = sample->rows[r];
-		double distance = k0_normalize(k0_distance(query, row, K0_NO_LIMIT), row.length,
-									   query->ranking.length);
+		double distance = query_distance(query, row, measures[MEASURE_DISTANCE], 0);
 
 		if (r == q || distance == 1)
 			continue;
@@ -105,7 +104,7 @@ measure(const Sample *sample, Profile *profile)
 	double logarithms[PROFILE_STEPS + 1] = {0};
 	double query_items = 0;
 	double common = 0;
-	K0Query query = {.context = CurrentMemoryContext};
+	TopkQuery query = {.context = CurrentMemoryContext};
 
 	for (int q = 0; q < queries; q++)
 	{

@@ -91,7 +91,7 @@ unpack_ball(const Catalog *catalog, Datum value, Distance *condition)
 
 	condition->right = (Node *) makeConst(catalog->topk, -1, InvalidOid, -1,
 										  ball_center(value), false, false);
-	condition->raw = radius.raw;
+	condition->raw = radius.measure->id == MEASURE_K0;
 	condition->strict = radius.strict;
 	condition->radius =
 		(Node *) makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8),
@@ -169,12 +169,12 @@ make_constant_ball(const Catalog *catalog, const Distance *condition)
 {
 	const Const *center = (Const *) condition->right;
 	const Const *value = (Const *) condition->radius;
-	Radius radius = {.strict = condition->strict, .raw = condition->raw};
+	Radius radius = {measures[condition->raw], .strict = condition->strict};
 
 	if (center->constisnull || value->constisnull)
 		return (Expr *) makeNullConst(catalog->ball, -1, InvalidOid);
-	radius.value = radius.raw ? DatumGetInt32(value->constvalue)
-							  : DatumGetFloat8(value->constvalue);
+	radius.value = condition->raw ? DatumGetInt32(value->constvalue)
+								  : DatumGetFloat8(value->constvalue);
 	return (Expr *) makeConst(catalog->ball, -1, InvalidOid, -1,
 							  ball_make(center->constvalue, radius), false, false);
 }

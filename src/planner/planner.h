@@ -7,7 +7,7 @@
 #include "nodes/pathnodes.h"
 #include "utils/selfuncs.h"
 
-#include "measure/distance.h"
+#include "measure/measure.h"
 
 /* The extension's own objects in this database. */
 typedef struct Catalog

@@ -66,7 +66,7 @@ known_radius(PlannerInfo *root, const Distance *condition, Radius *radius)
 {
 	const Const *value = known_value(root, condition->radius);
 
-	*radius = (Radius){-1, condition->strict, condition->raw};
+	*radius = (Radius){measures[condition->raw], 0, -1, condition->strict};
 	if (value != NULL && !value->constisnull)
 		radius->value = value->consttype == INT4OID ? DatumGetInt32(value->constvalue)
 													: DatumGetFloat8(value->constvalue);
@@ -92,7 +92,7 @@ condition_theta(PlannerInfo *root, const Distance *condition, double mean_length
 	if (!known_radius(root, condition, &radius))
 		return UNKNOWN_THETA;
 
-	if (radius.raw)
+	if (condition->raw)
 		radius.value /= Max(mean_length * *query_length, 1e-9);
 	if (!radius_admits(radius, 0))
 		return -1;
@@ -115,19 +115,19 @@ static double
 sampled_share(VariableStatData *column, Topk center, Radius radius, double non_null,
 			  double expected)
 {
-	K0Query query = {.context = CurrentMemoryContext};
+	TopkQuery query = {.context = CurrentMemoryContext};
 	AttStatsSlot slot;
 	double common = 0;
 	double matched = 0;
 
-	k0_prepare(&query, center);
+	query_prepare(&query, center);
 	if (get_attstatsslot(&slot, column->statsTuple, STATISTIC_KIND_MCV, InvalidOid,
 						 ATTSTATSSLOT_VALUES | ATTSTATSSLOT_NUMBERS))
 	{
 		for (int i = 0; i < Min(slot.nvalues, slot.nnumbers); i++)
 		{
 			common += slot.numbers[i];
-			if (k0_within(&query, topk_from_datum(slot.values[i]), radius))
+			if (query_within(&query, topk_from_datum(slot.values[i]), radius))
 				matched += slot.numbers[i];
 		}
 		free_attstatsslot(&slot);
@@ -139,7 +139,7 @@ sampled_share(VariableStatData *column, Topk center, Radius radius, double non_n
 		int hits = 0;
 
 		for (int i = 0; i < slot.nvalues; i++)
-			hits += k0_within(&query, topk_from_datum(slot.values[i]), radius);
+			hits += query_within(&query, topk_from_datum(slot.values[i]), radius);
 		free_attstatsslot(&slot);
 
 		/* A lone hit may be luck. */

@@ -1,11 +1,11 @@
 /*
  * The ordered scan: every row once, nearest first, reading no more than it must.
  *
- * Rows that lack the query's first x items are at least x / n away.  So after x
+ * A row that lacks the query's first x items is at least so far away.  So after x
  * lists, all nearer rows have been met.  A row then goes through two queues:
- * "pending", by its sketch's bound, and "checked", by the exact distance from
- * the heap.  It is returned once nothing unread or pending could be nearer.
- * Rows that share no item come from the length list, and NULLs last.
+ * "pending", by its bound, and "checked", by the exact distance from the heap.
+ * It is returned once nothing unread or pending could be nearer.  Rows that share
+ * no item come from the length list, and so do NULLs.
  *
  * The exact distance is found here, not by the executor's recheck, whose queue
  * holds whole tuples, and returns them without their ctid in some releases.
@@ -14,7 +14,7 @@
  * the cut prunes what is read next.  If the scan gets as far as the cut, it
  * reads the lists again with a larger queue, passing over the rows it has seen.
  *
- * Sketches say little about long rankings, so with popular items the lists can
+ * Sketches say little against a long query, so with popular items their lists can
  * cost more than the table.  The scan then gives them up and checks every row.
  */
 #include "postgres.h"
@@ -23,7 +23,6 @@
 #include "optimizer/plancat.h"
 #include "utils/memutils.h"
 
-#include "search/queue.h"
 #include "search/search.h"
 #include "search/tid_set.h"
 
@@ -40,9 +39,8 @@ struct Nearest
 	RowReader *rows;
 	MemoryContext query_context;
 
-	K0Query query;
 	bool null_query;
-	Radius within; /* on the scale of the ordering; NaN if there is no such condition */
+	Radius within; /* its value is NaN if no condition ends the scan */
 
 	Queue pending;
 	size_t pending_limit;
@@ -51,16 +49,22 @@ struct Nearest
 	TidSet *seen; /* rows that have left the pending queue */
 	size_t seen_count;
 
-	/* The lists. */
-	ListCursor list;
+	/* The sketched rows. */
+	Lists list;
 	bool list_is_open;
-	int64 postings_before; /* the search's count when this query began */
-	double paired_below;   /* pair buckets have yielded all nearer rows */
+	double sketched_floor; /* the lists and pair buckets have yielded all nearer rows */
+	bool floor_is_paired;  /* pair buckets raised it last */
+	int64 postings;		   /* read from those lists */
 
-	/* The length list: the reach's lengths in turn, then NULL. */
+	PlacedProgress placed;
+	double placed_floor;
+
+	/* The length list: each length in turn, with the NULLs at -1 or after them all. */
+	bool nulls_first;
 	int length_number;
+	double strangers_floor;
 	SubkeyRange length;
-	ListCursor strangers;
+	Lists strangers;
 	bool strangers_are_open;
 	bool strangers_began; /* with rows that have items; they are not marked as seen */
 	Queue batch;		  /* from one leaf of it */
@@ -76,7 +80,6 @@ nearest_begin(Search *search, Relation heap, Snapshot snapshot)
 	nearest->rows = row_reader_begin(heap, search->tree.index, snapshot);
 	nearest->query_context = AllocSetContextCreate(
 		CurrentMemoryContext, "ktlsh ordered scan", ALLOCSET_DEFAULT_SIZES);
-	nearest->query.context = CurrentMemoryContext;
 	nearest->pending.context = CurrentMemoryContext;
 	nearest->checked.context = CurrentMemoryContext;
 	nearest->batch.context = CurrentMemoryContext;
@@ -96,214 +99,70 @@ aim_below(Nearest *nearest, double bound)
 	Radius radius = nearest->within;
 
 	if (radius_admits(radius, nearest->cut.distance))
-		radius = (Radius){nearest->cut.distance, false, radius.raw};
+	{
+		radius.value = nearest->cut.distance;
+		radius.strict = false;
+	}
 	if (radius_admits(radius, bound))
-		radius = (Radius){bound, true, radius.raw};
-	reach_set(&nearest->search->reach, nearest->search->n, radius);
+	{
+		radius.value = bound;
+		radius.strict = true;
+	}
+	search_aim(nearest->search, radius.value, radius.strict);
 }
 
+/* A CandidateSink. */
 static void
-add_pending(Nearest *nearest, const Candidate *candidate)
-{
-	Neighbour entry = {radius_scale(nearest->within, candidate->bound,
-									candidate->length, nearest->search->n),
-					   candidate->tid};
-
-	if (neighbour_less(nearest->cut, entry) || tid_set_has(nearest->seen, entry.tid))
-		return;
-	queue_push(&nearest->pending, entry);
-	if (nearest->pending.count >= nearest->pending_limit &&
-		queue_shorten(&nearest->pending, nearest->pending_limit / 4, &nearest->cut))
-		aim_below(nearest, INFINITY);
-}
-
-/* A CandidateSink.  Only postings of the length list have no length. */
-static void
-take_candidates(const Candidate *candidates, int count, void *state)
+add_pending(const Neighbour *candidates, int count, void *state)
 {
 	Nearest *nearest = state;
 
 	for (int i = 0; i < count; i++)
 	{
-		if (candidates[i].length > 0)
-			add_pending(nearest, &candidates[i]);
-		else if (!tid_set_has(nearest->seen, candidates[i].tid))
-			queue_push(&nearest->batch, (Neighbour){0, candidates[i].tid});
+		if (neighbour_less(nearest->cut, candidates[i]) ||
+			tid_set_has(nearest->seen, candidates[i].tid))
+			continue;
+		queue_push(&nearest->pending, candidates[i]);
+		if (nearest->pending.count >= nearest->pending_limit &&
+			queue_shorten(&nearest->pending, nearest->pending_limit / 4, &nearest->cut))
+			aim_below(nearest, INFINITY);
 	}
 }
 
+/* A CandidateSink. */
 static void
-start_lists(Nearest *nearest, size_t pending_limit)
+add_strangers(const Neighbour *candidates, int count, void *state)
 {
-	nearest->pending.count = 0;
-	nearest->pending_limit = pending_limit;
-	nearest->cut = NO_CUT;
-	nearest->list_is_open = false;
-	nearest->paired_below = 0;
-	aim_below(nearest, INFINITY);
-}
+	Nearest *nearest = state;
 
-/* With a NULL query all distances are NULL; an empty one lists the rows as well. */
-void
-nearest_set_query(Nearest *nearest, const Topk *query, bool raw, Radius within)
-{
-	Topk ranking = query != NULL ? *query : (Topk){.layout = TOPK_INT64};
-
-	MemoryContextReset(nearest->query_context);
-	nearest->seen = tid_set_create(nearest->query_context);
-	nearest->seen_count = 0;
-	nearest->null_query = query == NULL;
-	nearest->within = within;
-	nearest->within.raw = raw;
-	nearest->checked.count = nearest->batch.count = 0;
-	nearest->length_number = 0;
-	nearest->strangers_are_open = nearest->strangers_began = false;
-	nearest->postings_before = nearest->search->postings;
-
-	k0_prepare(&nearest->query, ranking);
-	search_set_query(nearest->search, ranking, take_candidates, nearest);
-	start_lists(nearest, FIRST_PENDING_LIMIT);
-}
-
-/*
- * Past work_mem, the queue grows only with the rows already fetched, which
- * keeps the passes few.
- */
-static void
-reread_lists(Nearest *nearest)
-{
-	size_t most =
-		Max((size_t) work_mem * 1024 / sizeof(Neighbour), nearest->seen_count / 2);
-
-	search_restart(nearest->search);
-	start_lists(nearest, Min(nearest->pending_limit * 8, most));
-}
-
-/* No row that the lists have yet to yield is nearer than this. */
-static double
-lists_floor(const Nearest *nearest)
-{
-	const Search *search = nearest->search;
-	int lacked = search->table.lacked;
-	int m;
-
-	if (lacked == search->n || search->longest <= 0)
-		return INFINITY;
-	m = search->reach.lengths[search->reach.lengths[0] == 0];
-	return Max(
-		radius_scale(nearest->within, bound_lacks_prefix(m, lacked), m, search->n),
-		nearest->paired_below);
-}
-
-/* The distance of the next rows that share no item; infinity for NULLs. */
-static double
-strangers_floor(const Nearest *nearest)
-{
-	const Search *search = nearest->search;
-	int m;
-
-	if (nearest->length_number >= search->reach.length_count)
-		return INFINITY;
-	m = search->reach.lengths[nearest->length_number];
-	return radius_scale(nearest->within, m * search->n, m, search->n);
-}
-
-/*
- * Put off a long list if pair buckets can raise the floor for less.  They go a
- * third of the way first, as few buckets are needed near the query.
- */
-static bool
-try_pairs(Nearest *nearest, double floor)
-{
-	Search *search = nearest->search;
-	double horizon =
-		pairs_horizon(&search->reach, search->table.lacked, nearest->within.raw);
-	double bound = floor > nearest->paired_below || floor == 0
-					   ? floor + (horizon - floor) / 3
-					   : horizon;
-	bool done;
-
-	if (bound <= floor)
-		return false;
-	aim_below(nearest, bound);
-	done = search_try_pairs(search, &nearest->list,
-							lists_needed(&search->reach) - search->table.lacked);
-	if (done)
-		nearest->paired_below = bound;
-	aim_below(nearest, INFINITY);
-	return done;
-}
-
-static void
-read_more_of_lists(Nearest *nearest, double floor)
-{
-	Search *search = nearest->search;
-
-	if (!nearest->list_is_open)
+	for (int i = 0; i < count; i++)
 	{
-		search_open_list(search, &nearest->list);
-		nearest->list_is_open = nearest->list.span == 1 || !try_pairs(nearest, floor);
+		if (!tid_set_has(nearest->seen, candidates[i].tid))
+			queue_push(&nearest->batch, candidates[i]);
 	}
-	else if (!search_read_leaf(search, &nearest->list))
-	{
-		search_finish_list(search, &nearest->list);
-		nearest->list_is_open = false;
-	}
-}
-
-static void
-read_more_strangers(Nearest *nearest)
-{
-	Search *search = nearest->search;
-	const Reach *reach = &search->reach;
-
-	if (!nearest->strangers_are_open)
-	{
-		nearest->length.first = nearest->length.last =
-			nearest->length_number < reach->length_count
-				? reach->lengths[nearest->length_number]
-				: NULL_SUBKEY;
-		nearest->strangers_began |= nearest->length.first > 0;
-		cursor_open(&search->tree, &nearest->strangers, LENGTH_LIST, &nearest->length,
-					1);
-	}
-	nearest->strangers_are_open = search_read_leaf(search, &nearest->strangers);
-	nearest->length_number += !nearest->strangers_are_open;
 }
 
 static void
 check_row(Nearest *nearest, Tid tid)
 {
+	Radius within = nearest->within;
 	Neighbour entry = {0, tid};
+	Topk row;
 
 	if (!tid_set_add(nearest->seen, tid))
 		return;
 	nearest->seen_count++;
-	if (row_reader_distance(nearest->rows, tid, &nearest->query, nearest->within.raw,
-							&entry.distance) &&
-		radius_admits(nearest->within, entry.distance))
+	if (!row_reader_fetch(nearest->rows, tid, &row))
+		return;
+	entry.distance = within.measure->distance(&nearest->search->bounds.query, row,
+											  within.parameter, within.value);
+	if (radius_admits(within, entry.distance))
 		queue_push(&nearest->checked, entry);
-}
-
-static bool
-lists_cost_too_much(Nearest *nearest)
-{
-	int64 postings = nearest->search->postings - nearest->postings_before;
-	BlockNumber pages;
-	double all_visible;
-
-	if (nearest->search->n <= SKETCH_MAX_BYTES || postings < FEWEST_TO_GIVE_UP ||
-		nearest->strangers_began)
-		return false;
-	if (nearest->table_rows == 0)
-		estimate_rel_size(nearest->heap, NULL, &pages, &nearest->table_rows,
-						  &all_visible);
-	return (double) postings > POSTINGS_PER_ROW * nearest->table_rows;
 }
 
 /* A CandidateSink. */
 static void
-check_candidates(const Candidate *candidates, int count, void *nearest)
+check_rows(const Neighbour *candidates, int count, void *nearest)
 {
 	for (int i = 0; i < count; i++)
 	{
@@ -312,65 +171,249 @@ check_candidates(const Candidate *candidates, int count, void *nearest)
 	}
 }
 
+static double
+floor_of_lists(const Nearest *nearest)
+{
+	const Bounds *bounds = &nearest->search->bounds;
+
+	return bounds_floor_of(bounds, bounds->sketched, bounds->table.lacked);
+}
+
+static void
+start_lists(Nearest *nearest, size_t pending_limit)
+{
+	const Search *search = nearest->search;
+
+	nearest->pending.count = 0;
+	nearest->pending_limit = pending_limit;
+	nearest->cut = NO_CUT;
+	nearest->list_is_open = nearest->floor_is_paired = false;
+	nearest->sketched_floor = floor_of_lists(nearest);
+	nearest->placed_floor = bounds_floor_of(&search->bounds, search->placed, 0);
+}
+
+static bool
+strangers_are_null(const Nearest *nearest)
+{
+	return nearest->length_number < 0 ||
+		   nearest->length_number >= nearest->search->lengths.count;
+}
+
+static void
+go_to_length(Nearest *nearest, int number)
+{
+	const Search *search = nearest->search;
+
+	nearest->length_number = number;
+	nearest->strangers_are_open = false;
+	if (strangers_are_null(nearest))
+	{
+		nearest->length = (SubkeyRange){NULL_SUBKEY, NULL_SUBKEY};
+		nearest->strangers_floor = number < 0 ? -INFINITY : INFINITY;
+		return;
+	}
+	nearest->length.first = nearest->length.last = search->lengths.values[number];
+	nearest->strangers_floor =
+		bounds_floor(&search->bounds, nearest->length.first, search->n);
+}
+
+/* With a NULL query all distances are NULL; an empty one lists the rows as well. */
+void
+nearest_set_query(Nearest *nearest, const Topk *query, Radius within, bool nulls_first)
+{
+	Topk ranking = query != NULL ? *query : (Topk){.layout = TOPK_INT64};
+
+	MemoryContextReset(nearest->query_context);
+	nearest->seen = tid_set_create(nearest->query_context);
+	nearest->seen_count = 0;
+	nearest->null_query = query == NULL;
+	nearest->within = within;
+	nearest->checked.count = nearest->batch.count = 0;
+	nearest->strangers_began = false;
+	nearest->nulls_first = nulls_first;
+	nearest->postings = 0;
+	nearest->placed = (PlacedProgress){0};
+
+	search_set_query(nearest->search, ranking, within, add_pending, nearest);
+	start_lists(nearest, FIRST_PENDING_LIMIT);
+	go_to_length(nearest, nulls_first ? -1 : 0);
+}
+
+/*
+ * Past work_mem, the queue grows only with the rows already fetched, which
+ * keeps the passes few.  The placed rows' evidence is kept, if it fitted.
+ */
+static void
+reread_lists(Nearest *nearest)
+{
+	size_t most =
+		Max((size_t) work_mem * 1024 / sizeof(Neighbour), nearest->seen_count / 2);
+
+	if (nearest->search->bounds.sketched.count > 0)
+		sketched_restart(nearest->search);
+	start_lists(nearest, Min(nearest->pending_limit * 8, most));
+	aim_below(nearest, INFINITY);
+}
+
+/*
+ * Put off a long list if pair buckets can raise the floor for less.  They go a
+ * third of the way first, as few buckets are needed near the query.
+ */
+static bool
+try_pairs(Nearest *nearest)
+{
+	Search *search = nearest->search;
+	const Bounds *bounds = &search->bounds;
+	double floor = nearest->sketched_floor;
+	double bound = pairs_horizon(&search->reach, bounds->table.lacked);
+	bool done;
+
+	if (!nearest->floor_is_paired)
+		bound = floor + (bound - floor) / 3;
+	if (bound <= floor)
+		return false;
+	aim_below(nearest, bound);
+	done = sketched_try_pairs(search, &nearest->list,
+							  bounds_lists_needed(bounds, bounds->sketched, -1) -
+								  bounds->table.lacked);
+	if (done)
+	{
+		nearest->sketched_floor = bound;
+		nearest->floor_is_paired = true;
+	}
+	aim_below(nearest, INFINITY);
+	return done;
+}
+
+static void
+read_more_sketches(Nearest *nearest)
+{
+	Search *search = nearest->search;
+	int64 before = search->postings;
+
+	if (!nearest->list_is_open)
+	{
+		sketched_open_list(search, &nearest->list);
+		nearest->list_is_open = nearest->list.cursor.span == 1 ||
+								!sketched_has_pairs(search) || !try_pairs(nearest);
+	}
+	else if (!sketched_read_leaf(search, &nearest->list))
+	{
+		double floor;
+
+		sketched_finish_list(search, &nearest->list);
+		nearest->list_is_open = false;
+		floor = floor_of_lists(nearest);
+		nearest->floor_is_paired &= floor <= nearest->sketched_floor;
+		nearest->sketched_floor = Max(nearest->sketched_floor, floor);
+	}
+	nearest->postings += search->postings - before;
+}
+
+static void
+read_more_strangers(Nearest *nearest)
+{
+	Search *search = nearest->search;
+	bool have_items = !strangers_are_null(nearest) && nearest->length.first > 0;
+	bool must_check = have_items && search->bounds.widest_tie > 1 &&
+					  methods_of(&search->bounds)->strangers_differ_by_ties;
+
+	if (!nearest->strangers_are_open)
+		lists_open(search, &nearest->strangers, LIST_OF_LENGTHS, 0, &nearest->length,
+				   1);
+	nearest->strangers_are_open = true;
+	nearest->strangers_began |= have_items;
+	if (!search_read_rows(search, &nearest->strangers,
+						  must_check ? check_rows : add_strangers, nearest))
+		go_to_length(nearest, nearest->length_number + 1);
+}
+
+static bool
+lists_cost_too_much(Nearest *nearest)
+{
+	BlockNumber pages;
+	double all_visible;
+
+	if (nearest->search->n <= SKETCH_ITEMS || nearest->postings < FEWEST_TO_GIVE_UP ||
+		nearest->strangers_began)
+		return false;
+	if (nearest->table_rows == 0)
+		estimate_rel_size(nearest->heap, NULL, &pages, &nearest->table_rows,
+						  &all_visible);
+	return (double) nearest->postings > POSTINGS_PER_ROW * nearest->table_rows;
+}
+
 /* Afterwards only empty rankings and NULLs are left unseen. */
 static void
 check_all_rows(Nearest *nearest)
 {
 	Search *search = nearest->search;
-	SubkeyRange lengths = {1, (uint16) search->longest};
-	ListCursor cursor;
 
-	search->sink = check_candidates;
-	cursor_open(&search->tree, &cursor, LENGTH_LIST, &lengths, 1);
-	while (search_read_leaf(search, &cursor))
-		;
-	search->sink = take_candidates;
-
+	search_lengths(search, (SubkeyRange){1, (uint16) search->bounds.longest},
+				   check_rows, nearest);
 	nearest->pending.count = 0;
 	nearest->cut = NO_CUT;
-	nearest->paired_below = INFINITY;
+	nearest->sketched_floor = nearest->placed_floor = INFINITY;
 }
 
-bool
-nearest_next(Nearest *nearest, Tid *tid, double *distance, bool *is_null)
+static bool
+find_next(Nearest *nearest, Neighbour *next)
 {
+	int last_length = nearest->search->lengths.count - nearest->nulls_first;
+
 	for (;;)
 	{
-		double lists = lists_floor(nearest);
-		double strangers = strangers_floor(nearest);
+		double lists = Min(nearest->sketched_floor, nearest->placed_floor);
 		double pending = queue_distance(&nearest->pending);
 		double checked = queue_distance(&nearest->checked);
-		double unread = Min(Min(lists, strangers), nearest->cut.distance);
+		double unread =
+			Min(Min(lists, nearest->strangers_floor), nearest->cut.distance);
 		double least = Min(Min(checked, pending), unread);
-		bool only_nulls = isinf(least);
 
 		CHECK_FOR_INTERRUPTS();
 		if (!radius_admits(nearest->within, least) ||
-			nearest->length_number > nearest->search->reach.length_count)
+			(least == INFINITY && nearest->length_number > last_length))
 			return false;
-		*distance = least;
-		*is_null = only_nulls || nearest->null_query;
 
 		/* Among equals, do first what reads least, and the strangers last. */
-		if (!only_nulls && checked == least)
+		if (isinf(least) ||
+			least < Min(Min(checked, pending), Min(lists, nearest->cut.distance)))
 		{
-			*tid = queue_pop(&nearest->checked).tid;
-			return true;
-		}
-		if (!only_nulls && pending == least)
-			check_row(nearest, queue_pop(&nearest->pending).tid);
-		else if (!only_nulls && nearest->cut.distance == least)
-			reread_lists(nearest);
-		else if (!only_nulls && lists == least && lists_cost_too_much(nearest))
-			check_all_rows(nearest);
-		else if (!only_nulls && lists == least)
-			read_more_of_lists(nearest, lists);
-		else if (nearest->batch.count == 0)
+			if (nearest->batch.count > 0)
+			{
+				*next = (Neighbour){least, queue_pop(&nearest->batch).tid};
+				return true;
+			}
 			read_more_strangers(nearest);
-		else
+		}
+		else if (checked == least)
 		{
-			*tid = queue_pop(&nearest->batch).tid;
+			*next = queue_pop(&nearest->checked);
 			return true;
 		}
+		else if (pending == least)
+			check_row(nearest, queue_pop(&nearest->pending).tid);
+		else if (nearest->cut.distance == least)
+			reread_lists(nearest);
+		else if (nearest->placed_floor == least)
+			nearest->placed_floor = placed_advance(nearest->search, &nearest->placed);
+		else if (lists_cost_too_much(nearest))
+			check_all_rows(nearest);
+		else
+			read_more_sketches(nearest);
 	}
+}
+
+/* No page stays pinned between rows. */
+bool
+nearest_next(Nearest *nearest, Tid *tid, double *distance, bool *is_null)
+{
+	Neighbour next = {0};
+	bool found = find_next(nearest, &next);
+
+	row_reader_release(nearest->rows);
+	*tid = next.tid;
+	*distance = next.distance;
+	*is_null = isinf(next.distance) || nearest->null_query;
+	return found;
 }

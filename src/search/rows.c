@@ -13,10 +13,17 @@ struct RowReader
 {
 	Snapshot snapshot;
 	IndexInfo *info;
-	EState *executor; /* owns all the memory */
+	ExprState *ranking; /* NULL if it is a plain column */
+	EState *executor;	/* owns all the memory */
 	TupleTableSlot *slot;
 	IndexFetchTableData *fetch;
 };
+
+static inline AttrNumber
+ranking_column(const RowReader *reader)
+{
+	return reader->info->ii_IndexAttrNumbers[reader->info->ii_NumIndexKeyAttrs - 1];
+}
 
 RowReader *
 row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
@@ -27,6 +34,10 @@ row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
 
 	reader->snapshot = snapshot;
 	reader->info = BuildIndexInfo(index);
+	reader->ranking = NULL;
+	if (ranking_column(reader) == 0)
+		reader->ranking =
+			ExecPrepareExpr(llast(reader->info->ii_Expressions), executor);
 	reader->executor = executor;
 	reader->slot = table_slot_create(heap, NULL);
 	reader->fetch = table_index_fetch_begin(heap);
@@ -35,46 +46,62 @@ row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
 	return reader;
 }
 
+static bool
+fetch_slot(RowReader *reader, Tid tid)
+{
+	ItemPointerData row;
+	bool call_again = false;
+
+	ResetPerTupleExprContext(reader->executor);
+	tid_to_pointer(tid, &row);
+	return table_index_fetch_tuple(reader->fetch, &row, reader->snapshot, reader->slot,
+								   &call_again, NULL);
+}
+
 /*
  * Returns false if the snapshot sees no such row, or its ranking is NULL.  The
- * view lasts until the next call.
+ * view lasts until the next call.  No scope's expression is computed.
  */
 bool
 row_reader_fetch(RowReader *reader, Tid tid, Topk *ranking)
 {
-	ItemPointerData row;
-	bool call_again = false;
+	ExprContext *context = GetPerTupleExprContext(reader->executor);
 	Datum value;
 	bool is_null;
 	MemoryContext caller;
 
-	ResetPerTupleExprContext(reader->executor);
-	tid_to_pointer(tid, &row);
-	if (!table_index_fetch_tuple(reader->fetch, &row, reader->snapshot, reader->slot,
-								 &call_again, NULL))
+	if (!fetch_slot(reader, tid))
 		return false;
-
-	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(reader->executor));
-	FormIndexDatum(reader->info, reader->slot, reader->executor, &value, &is_null);
+	caller = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
+	value = reader->ranking != NULL
+				? ExecEvalExpr(reader->ranking, context, &is_null)
+				: slot_getattr(reader->slot, ranking_column(reader), &is_null);
 	if (!is_null)
 		*ranking = topk_from_datum(value);
 	MemoryContextSwitchTo(caller);
 	return !is_null;
 }
 
-/* The row's exact distance, on the scale of kendall_k0 if raw, or of <~>. */
+/* All of the row's index columns, which last as long. */
 bool
-row_reader_distance(RowReader *reader, Tid tid, K0Query *query, bool raw,
-					double *distance)
+row_reader_columns(RowReader *reader, Tid tid, Datum *values, bool *is_null)
 {
-	Topk ranking;
+	MemoryContext caller;
 
-	if (!row_reader_fetch(reader, tid, &ranking))
+	if (!fetch_slot(reader, tid))
 		return false;
-	*distance =
-		radius_scale((Radius){.raw = raw}, k0_distance(query, ranking, K0_NO_LIMIT),
-					 ranking.length, query->ranking.length);
+	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(reader->executor));
+	FormIndexDatum(reader->info, reader->slot, reader->executor, values, is_null);
+	MemoryContextSwitchTo(caller);
 	return true;
+}
+
+/* Unpin the last row's page, which VACUUM may be waiting for. */
+void
+row_reader_release(RowReader *reader)
+{
+	ExecClearTuple(reader->slot);
+	table_index_fetch_reset(reader->fetch);
 }
 
 void

@@ -8,7 +8,7 @@
 #include "search/settings.h"
 
 static int setting_scheme = SCHEME_AUTO;
-int setting_probes = 0;
+static int setting_probes = 0;
 static bool setting_simd = true;
 
 /* In the order of the enum. */
@@ -24,7 +24,7 @@ static const struct config_enum_entry schemes[] = {
 static void
 assign_simd(bool allow, void *extra)
 {
-	k0_allow_acceleration(allow);
+	simd_allow(allow);
 }
 
 void
@@ -49,12 +49,16 @@ define_settings(void)
 }
 
 /* Under a cap, "auto" is Scheme 1, which finds the most for each pair it probes. */
-Scheme
-scheme_in_force(void)
+ProbeRule
+probe_rule_in_force(void)
 {
-	if (setting_scheme == SCHEME_AUTO && setting_probes > 0)
-		return SCHEME_UNORDERED_PAIRS;
-	return (Scheme) setting_scheme;
+	ProbeRule rule = {(Scheme) setting_scheme, NO_PROBE_CAP};
+
+	if (setting_probes > 0)
+		rule.cap = setting_probes;
+	if (setting_probes > 0 && rule.scheme == SCHEME_AUTO)
+		rule.scheme = SCHEME_UNORDERED_PAIRS;
+	return rule;
 }
 
 const char *

@@ -6,10 +6,15 @@
 
 #include "lsh/lsh.h"
 
-extern int setting_probes;
+/* How a range search chooses its buckets. */
+typedef struct ProbeRule
+{
+	Scheme scheme;
+	int cap; /* anything but NO_PROBE_CAP may lose rows */
+} ProbeRule;
 
 extern void define_settings(void);
-extern Scheme scheme_in_force(void);
+extern ProbeRule probe_rule_in_force(void);
 extern const char *scheme_name(Scheme scheme);
 
 #endif

@@ -131,7 +131,7 @@ make_room(TidSort *sort)
 
 /* A CandidateSink. */
 void
-tid_sort_add(const Candidate *candidates, int count, void *state)
+tid_sort_add(const Neighbour *candidates, int count, void *state)
 {
 	TidSort *sort = state;
 

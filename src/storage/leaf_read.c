@@ -32,14 +32,14 @@ leaf_open(Leaf *leaf, const Tree *tree, const char *page, BlockNumber block)
 	leaf->list_count = node->list_count;
 	leaf->lists = (const uint32 *) (page + NODE_START);
 	leaf->starts = (const uint16 *) (leaf->lists + node->list_count);
-	leaf->subkeys = leaf->starts + node->list_count + 1;
+	leaf->packed.subkeys = leaf->starts + node->list_count + 1;
 	leaf->tail = (const TailSlot *) (page + tail_start);
 	leaf->tail_count = tail_bytes / (int) sizeof(TailSlot);
 
 	packed->first = 0;
 	packed->last = node->count;
 	packed->tids =
-		(Column){(const uint8 *) (leaf->subkeys + node->count), node->tid_width};
+		(Column){(const uint8 *) (leaf->packed.subkeys + node->count), node->tid_width};
 	packed->offset_bits = node->offset_bits;
 	packed->lengths = (Column){packed->tids.data + node->count * node->tid_width,
 							   node->length_width, node->base_length};
@@ -83,8 +83,8 @@ leaf_first_subkey(const Leaf *leaf, int first, int last, int subkey)
 	if (subkey > PG_UINT16_MAX)
 		return last;
 	for (int count = last - first; count > 1; count -= count / 2)
-		first += (leaf->subkeys[first + count / 2] < subkey) * (count / 2);
-	return first + (leaf->subkeys[first] < subkey);
+		first += (leaf->packed.subkeys[first + count / 2] < subkey) * (count / 2);
+	return first + (leaf->packed.subkeys[first] < subkey);
 }
 
 /* One posting of the tail, as a run. */
@@ -96,6 +96,7 @@ leaf_tail_run(const Leaf *leaf, int i)
 		(const uint8 *) leaf->page + Min(offset, PAGE_END - TAIL_BODY_BYTES);
 	PostingRun run = {.block = leaf->packed.block,
 					  .last = 1,
+					  .subkeys = &leaf->tail[i].subkey,
 					  .tids = {body, TAIL_TID_BYTES},
 					  .offset_bits = 16,
 					  .lengths = {body + TAIL_TID_BYTES, sizeof(uint16)},
@@ -140,7 +141,8 @@ unpack_columns(const Leaf *leaf, Posting *postings)
 		for (int i = run.first; i < run.last; i++, count++)
 		{
 			postings[count] = get_posting(
-				leaf, &run, i, bucket_make(leaf->lists[list], leaf->subkeys[i]), false);
+				leaf, &run, i, bucket_make(leaf->lists[list], leaf->packed.subkeys[i]),
+				false);
 			if (count > 0 && !key_less(postings[count - 1].key, postings[count].key))
 				report(leaf, "The postings are out of order.");
 		}

@@ -31,6 +31,7 @@ extent_add(LeafExtent *extent, const Posting *posting)
 	if (extent->count == 0 || posting->length < extent->shortest)
 		extent->shortest = posting->length;
 	extent->longest = Max(extent->longest, posting->length);
+	extent->sketch_width = Max(extent->sketch_width, sketch_size(posting->length));
 	extent->last_list = list;
 	extent->tid_bits |= posting->key.tid;
 	extent->count++;
@@ -46,7 +47,7 @@ choose_columns(NodeHeader *node, const LeafExtent *extent)
 		Max((bits_needed(extent->tid_bits >> 16) + node->offset_bits + 7) / 8, 1);
 	node->base_length = extent->shortest;
 	node->length_width = (bits_needed(extent->longest - extent->shortest) + 7) / 8;
-	node->sketch_width = sketch_size(extent->longest);
+	node->sketch_width = extent->sketch_width;
 }
 
 int
@@ -98,7 +99,7 @@ write_columns(Page page, const Posting *postings, int count, bool skip_tail)
 					(tid >> 16) << node->offset_bits | (tid & 0xFFFF), node->tid_width);
 		put_integer(lengths + i * node->length_width,
 					posting->length - node->base_length, node->length_width);
-		if (posting->length > 0)
+		if (sketch_size(posting->length) > 0)
 			memcpy(sketches + i * node->sketch_width, posting->sketch,
 				   sketch_size(posting->length));
 		i++;
@@ -161,7 +162,7 @@ leaf_append(Page page, const Posting *posting)
 	body = (uint8 *) page + header->pd_upper;
 	put_integer(body, posting->key.tid, TAIL_TID_BYTES);
 	put_integer(body + TAIL_TID_BYTES, posting->length, sizeof(uint16));
-	if (posting->length > 0)
+	if (sketch_size(posting->length) > 0)
 		memcpy(body + TAIL_BODY_BYTES, posting->sketch, sketch_size(posting->length));
 }
 

@@ -99,7 +99,7 @@ hold_posting(TreeLoader *loader, Posting posting)
 {
 	int i = loader->extent.count;
 
-	if (posting.length > 0)
+	if (sketch_size(posting.length) > 0)
 		memcpy(loader->sketches[i], posting.sketch, sketch_size(posting.length));
 	posting.sketch = loader->sketches[i];
 	posting.in_tail = false;
@@ -131,7 +131,7 @@ loader_add(TreeLoader *loader, const Posting *posting)
 }
 
 void
-loader_finish(TreeLoader *loader, uint32 variant, const LengthSet *lengths)
+loader_finish(TreeLoader *loader, const TreeMeta *meta)
 {
 	int level = 0;
 
@@ -141,7 +141,7 @@ loader_finish(TreeLoader *loader, uint32 variant, const LengthSet *lengths)
 		emit_node(loader, level);
 	write_page(loader, ROOT_BLOCK, loader->pages[level]);
 
-	meta_init(loader->pages[0], variant, lengths);
+	meta_init(loader->pages[0], meta);
 	write_page(loader, META_BLOCK, loader->pages[0]);
 
 	for (; level >= 0; level--)

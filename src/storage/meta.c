@@ -7,23 +7,54 @@
 
 #include "storage/page.h"
 
+StaticAssertDecl(PAGE_START + sizeof(TreeMeta) <= PAGE_END,
+				 "ktlsh needs pages of 8 kB or more");
+
 static TreeMeta *
 meta_of(Page page)
 {
 	return (TreeMeta *) (page + PAGE_START);
 }
 
-void
-meta_init(Page page, uint32 variant, const LengthSet *lengths)
+static int
+greatest_length(uint32 version)
 {
-	TreeMeta *meta = meta_of(page);
+	return version == TREE_FIRST_VERSION ? POSTING_MAX_SKETCHED : POSTING_MAX_LENGTH;
+}
 
+static size_t
+meta_size(uint32 version)
+{
+	return offsetof(TreeMeta, lengths) +
+		   (greatest_length(version) / 64 + 1) * sizeof(uint64);
+}
+
+/* Copy a metapage's contents, with zeros for what its version lacks. */
+static void
+meta_copy(TreeMeta *to, const TreeMeta *from)
+{
+	size_t size = meta_size(from->version);
+
+	memcpy(to, from, size);
+	memset((char *) to + size, 0, sizeof(TreeMeta) - size);
+}
+
+static void
+meta_write(Page page, const TreeMeta *meta)
+{
+	memcpy(meta_of(page), meta, meta_size(meta->version));
+	((PageHeader) page)->pd_lower = PAGE_START + meta_size(meta->version);
+}
+
+void
+meta_init(Page page, const TreeMeta *meta)
+{
+	TreeMeta fresh = *meta;
+
+	fresh.magic = TREE_MAGIC;
+	fresh.version = TREE_FORMAT_VERSION;
 	page_init(page, PAGE_META);
-	meta->magic = TREE_MAGIC;
-	meta->version = TREE_FORMAT_VERSION;
-	meta->variant = variant;
-	meta->lengths = *lengths;
-	((PageHeader) page)->pd_lower = PAGE_START + sizeof(TreeMeta);
+	meta_write(page, &fresh);
 }
 
 static Buffer
@@ -39,12 +70,14 @@ lock_meta(Tree *tree, int mode)
 	meta = meta_of(BufferGetPage(buffer));
 
 	/* These two fields are all that other versions are sure to share. */
-	if (meta->magic == TREE_MAGIC && meta->version != TREE_FORMAT_VERSION)
+	if (meta->magic == TREE_MAGIC &&
+		(meta->version < TREE_FIRST_VERSION || meta->version > TREE_FORMAT_VERSION))
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("index \"%s\" has unknown format version %u",
 				   RelationGetRelationName(tree->index), meta->version),
-			errdetail("This release of ktlsh reads version %d.", TREE_FORMAT_VERSION),
+			errdetail("This release of ktlsh reads versions %d to %d.",
+					  TREE_FIRST_VERSION, TREE_FORMAT_VERSION),
 			errhint(
 				"Install the release of ktlsh that built the index, or REINDEX it."));
 	if (page_check(tree, buffer) != PAGE_META || meta->magic != TREE_MAGIC)
@@ -57,18 +90,48 @@ tree_read_meta(Tree *tree, TreeMeta *meta)
 {
 	Buffer buffer = lock_meta(tree, BUFFER_LOCK_SHARE);
 
-	*meta = *meta_of(BufferGetPage(buffer));
+	meta_copy(meta, meta_of(BufferGetPage(buffer)));
 	UnlockReleaseBuffer(buffer);
 }
 
+/* What tree_read_meta() leaves unchecked. */
 void
-tree_note_length(Tree *tree, int length)
+meta_check(Tree *tree)
+{
+	Buffer buffer = lock_meta(tree, BUFFER_LOCK_SHARE);
+	Page page = BufferGetPage(buffer);
+	const TreeMeta *meta = meta_of(page);
+
+	/* The WAL leaves out what lies past pd_lower. */
+	if (((PageHeader) page)->pd_lower != PAGE_START + meta_size(meta->version))
+		tree_report_damage(tree, META_BLOCK, "The metapage has the wrong size.");
+	for (int length = greatest_length(meta->version) + 1; length % 64 != 0; length++)
+	{
+		if (length_set_has(&meta->lengths, length))
+			tree_report_damage(tree, META_BLOCK,
+							   "The metapage lists an impossible length.");
+	}
+	UnlockReleaseBuffer(buffer);
+}
+
+/*
+ * Call this before inserting the row's postings.  A length that version 1 does not
+ * know changes the version, so that a library that reads only that stops here.
+ */
+void
+tree_note_row(Tree *tree, int length, int high_water)
 {
 	Buffer buffer = lock_meta(tree, BUFFER_LOCK_EXCLUSIVE);
 	GenericXLogState *record = GenericXLogStart(tree->index);
+	Page page = GenericXLogRegisterBuffer(record, buffer, 0);
+	TreeMeta meta;
 
-	length_set_add(&meta_of(GenericXLogRegisterBuffer(record, buffer, 0))->lengths,
-				   length);
+	meta_copy(&meta, meta_of(page));
+	if (length > greatest_length(meta.version))
+		meta.version = TREE_EXTENDED_VERSION;
+	length_set_add(&meta.lengths, length);
+	meta.high_water = Max(meta.high_water, high_water);
+	meta_write(page, &meta);
 	GenericXLogFinish(record);
 	UnlockReleaseBuffer(buffer);
 }

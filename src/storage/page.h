@@ -111,7 +111,6 @@ typedef struct Leaf
 	int list_count;
 	const uint32 *lists;
 	const uint16 *starts;
-	const uint16 *subkeys;
 	PostingRun packed;
 	int tail_count;
 	const TailSlot *tail;
@@ -126,6 +125,7 @@ typedef struct LeafExtent
 	Tid tid_bits; /* all TIDs, ORed */
 	int shortest;
 	int longest;
+	int sketch_width;
 } LeafExtent;
 
 static inline NodeHeader *
@@ -177,7 +177,8 @@ extern Buffer page_lock(Tree *tree, BlockNumber block, int mode, bool is_leaf);
 extern Buffer page_allocate(Tree *tree);
 
 /* meta.c */
-extern void meta_init(Page page, uint32 variant, const LengthSet *lengths);
+extern void meta_init(Page page, const TreeMeta *meta);
+extern void meta_check(Tree *tree);
 
 /* append.c */
 extern void append_and_log(Tree *tree, Buffer buffer, const Posting *posting);

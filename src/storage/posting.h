@@ -9,7 +9,9 @@
 
 #include "access/htup_details.h"
 
-#define POSTING_MAX_LENGTH 10000
+/* A posting's length says how large its sketch is.  The greater lengths have none. */
+#define POSTING_MAX_SKETCHED 10000
+#define POSTING_MAX_LENGTH 50000
 #define SKETCH_MAX_BYTES 32
 
 /* Block number above a 16-bit offset. */
@@ -48,7 +50,7 @@ typedef struct LengthSet
 static inline int
 sketch_size(int length)
 {
-	return Min(length, SKETCH_MAX_BYTES);
+	return length > POSTING_MAX_SKETCHED ? 0 : Min(length, SKETCH_MAX_BYTES);
 }
 
 static inline uint64

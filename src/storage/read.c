@@ -84,7 +84,8 @@ visit_packed(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void 
 	int from = leaf_first_subkey(leaf, run.first, list_end, resume);
 
 	/* After a merge, the leaf may start with postings that were read already. */
-	while (cursor->next.tid != 0 && from < list_end && leaf->subkeys[from] == resume &&
+	while (cursor->next.tid != 0 && from < list_end &&
+		   leaf->packed.subkeys[from] == resume &&
 		   run_tid(&run, from) < cursor->next.tid)
 		from++;
 
@@ -92,10 +93,10 @@ visit_packed(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void 
 	{
 		SubkeyRange range = cursor->ranges[r];
 
-		if (leaf->subkeys[from] > range.last)
+		if (leaf->packed.subkeys[from] > range.last)
 			continue;
 		from = leaf_first_subkey(leaf, from, list_end, range.first);
-		if (from == list_end || leaf->subkeys[from] > range.last)
+		if (from == list_end || leaf->packed.subkeys[from] > range.last)
 			continue;
 		run.first = from;
 		run.last = leaf_first_subkey(leaf, from, list_end, range.last + 1);

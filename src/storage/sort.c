@@ -289,7 +289,7 @@ sorter_add(PostingSorter *sorter, const Posting *postings, int count)
 	reserve(sorter, count * sizeof(Entry) + SKETCH_MAX_BYTES);
 	for (const Posting *posting = postings; posting < postings + count; posting++)
 	{
-		if (posting->length > 0 && !has_sketch)
+		if (sketch_size(posting->length) > 0 && !has_sketch)
 		{
 			sorter->sketch_bytes += sketch_size(posting->length);
 			memcpy(sorter->space + sorter->space_size - sorter->sketch_bytes,

@@ -13,7 +13,10 @@
 
 #include "storage/posting.h"
 
-#define TREE_FORMAT_VERSION 1
+/* The pages are alike in all versions, but version 1 has a shorter set of lengths. */
+#define TREE_FIRST_VERSION 1
+#define TREE_EXTENDED_VERSION 2 /* version 1, once it has had a greater length */
+#define TREE_FORMAT_VERSION 3
 
 /* No leaf holds more postings: each takes three bytes at least. */
 #define LEAF_MAX_POSTINGS (BLCKSZ / 3)
@@ -32,14 +35,15 @@ typedef struct TreeMeta
 {
 	uint32 magic;
 	uint32 version;
-	uint32 variant; /* the owner's options, frozen at build */
-	uint32 unused;
+	uint32 variant;	   /* the owner's options, frozen at build */
+	uint16 high_water; /* the greatest of a number that the owner notes for each row */
+	uint16 threshold;  /* the owner's too, and frozen; 0 before version 3 */
 	LengthSet lengths; /* every length that a row has had; none is ever removed */
 } TreeMeta;
 
 /* meta.c */
 extern void tree_read_meta(Tree *tree, TreeMeta *meta);
-extern void tree_note_length(Tree *tree, int length);
+extern void tree_note_row(Tree *tree, int length, int high_water);
 
 /* page.c */
 extern void tree_report_damage(const Tree *tree, BlockNumber block, const char *detail)
@@ -59,6 +63,7 @@ typedef struct PostingRun
 	BlockNumber block;
 	int first;
 	int last;
+	const uint16 *subkeys;
 	Column tids;
 	int offset_bits;
 	Column lengths;
@@ -129,7 +134,7 @@ typedef struct TreeLoader TreeLoader;
 
 extern TreeLoader *loader_begin(Relation index, ForkNumber fork, int fillfactor);
 extern void loader_add(TreeLoader *loader, const Posting *posting);
-extern void loader_finish(TreeLoader *loader, uint32 variant, const LengthSet *lengths);
+extern void loader_finish(TreeLoader *loader, const TreeMeta *meta);
 
 /* prune.c */
 typedef bool (*PostingTest)(const Posting *posting, void *state);
@@ -151,5 +156,8 @@ typedef void (*PostingVisitor)(const Posting *posting, void *state);
 
 extern TreeShape tree_verify(Tree *tree, PostingVisitor visit, void *state);
 extern bool tree_contains(Tree *tree, const Posting *posting, BlockNumber *block);
+
+/* walk.c: visit, in key order and with no lock held, the lists before "end". */
+extern void tree_walk(Tree *tree, uint32 end, PostingVisitor visit, void *state);
 
 #endif

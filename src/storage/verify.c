@@ -18,27 +18,6 @@ typedef struct Verifier
 	PGAlignedBlock copy;
 } Verifier;
 
-/* What tree_read_meta() leaves unchecked. */
-static void
-check_metapage(Tree *tree)
-{
-	Buffer buffer = page_lock(tree, META_BLOCK, BUFFER_LOCK_SHARE, false);
-	const char *page = BufferGetPage(buffer);
-	const TreeMeta *meta = (const TreeMeta *) (page + PAGE_START);
-
-	/* The WAL leaves out what lies past pd_lower. */
-	if (((PageHeader) page)->pd_lower != PAGE_START + sizeof(TreeMeta))
-		tree_report_damage(tree, META_BLOCK, "The metapage has the wrong size.");
-	for (size_t length = POSTING_MAX_LENGTH + 1; length < 8 * sizeof(LengthSet);
-		 length++)
-	{
-		if (length_set_has(&meta->lengths, (int) length))
-			tree_report_damage(tree, META_BLOCK,
-							   "The metapage lists an impossible length.");
-	}
-	UnlockReleaseBuffer(buffer);
-}
-
 static void
 check_downlinks(Tree *tree, Buffer buffer)
 {
@@ -159,7 +138,7 @@ tree_verify(Tree *tree, PostingVisitor visit, void *state)
 	Verifier verifier = {tree, visit, state};
 	BlockNumber block_count = RelationGetNumberOfBlocks(tree->index);
 
-	check_metapage(tree);
+	meta_check(tree);
 	verifier.postings = palloc(LEAF_MAX_POSTINGS * sizeof(Posting));
 	verifier.shape.height = tree_root_level(tree) + 1;
 	for (int level = verifier.shape.height - 1; level >= 0; level--)

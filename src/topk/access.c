@@ -120,21 +120,3 @@ topk_items(PG_FUNCTION_ARGS)
 	}
 	SRF_RETURN_DONE(call);
 }
-
-PG_FUNCTION_INFO_V1(topk_overlap);
-Datum
-topk_overlap(PG_FUNCTION_ARGS)
-{
-	Topk a = PG_GETARG_TOPK(0);
-	Topk b = PG_GETARG_TOPK(1);
-	TopkSet set;
-	int common = 0;
-
-	topk_set_init(&set);
-	for (int i = 0; i < a.length; i++)
-		topk_set_add(&set, topk_next(&a));
-	for (int i = 0; i < b.length; i++)
-		common += topk_set_find(&set, topk_next(&b)) != 0;
-	topk_set_free(&set);
-	PG_RETURN_INT32(common);
-}

@@ -1,0 +1,239 @@
+/*
+ * Scope columns.  Their values are hashed into the number of each of a row's lists, so
+ * a search reads its own scope's rows, and now and then those of one that collides.
+ */
+#include "postgres.h"
+
+#include "access/skey.h"
+#include "miscadmin.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/typcache.h"
+
+#include "index/index.h"
+
+static bool
+family_is_for_scopes(Oid family, Oid type)
+{
+	return OidIsValid(get_opfamily_member(family, type, type, STRATEGY_SAME_SCOPE));
+}
+
+bool
+opclass_is_for_scopes(Oid opclass)
+{
+	Oid family;
+	Oid type;
+
+	return get_opclass_opfamily_and_input_type(opclass, &family, &type) &&
+		   family_is_for_scopes(family, type);
+}
+
+void
+check_index_columns(Relation index)
+{
+	int last = scope_column_count(index);
+	int rankings = 0;
+	bool ends_in_ranking = false;
+
+	for (int column = 0; column <= last; column++)
+	{
+		ends_in_ranking = !family_is_for_scopes(index->rd_opfamily[column],
+												index->rd_opcintype[column]);
+		rankings += ends_in_ranking;
+	}
+	if (rankings > 1)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("a ktlsh index cannot have more than one ranking"),
+				errhint("Create an index for each ranking."));
+	if (!ends_in_ranking)
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("the last column of a ktlsh index must be a ranking"),
+			errhint(
+				"List any scope columns first and the topk last, as in (tenant_id, ranking)."));
+	if (last > MAX_SCOPE_COLUMNS)
+		ereport(ERROR, errcode(ERRCODE_TOO_MANY_COLUMNS),
+				errmsg("a ktlsh index cannot have more than %d scope columns",
+					   MAX_SCOPE_COLUMNS),
+				errhint("Keep the columns that every search tests for equality."));
+}
+
+/*
+ * Each column's hash is the seed of the next one's.  The hash functions are those of
+ * hash partitions: stable, alike for all widths of integer, and aware of collations.
+ */
+static uint64
+hash_value(Relation index, int column, Oid type, Datum value, uint64 seed)
+{
+	TypeCacheEntry *entry = lookup_type_cache(type, TYPECACHE_HASH_EXTENDED_PROC_FINFO);
+
+	if (!OidIsValid(entry->hash_extended_proc_finfo.fn_oid))
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
+				errmsg("could not identify an extended hash function for type %s",
+					   format_type_be(type)));
+	return DatumGetUInt64(FunctionCall2Coll(&entry->hash_extended_proc_finfo,
+											index->rd_indcollation[column], value,
+											UInt64GetDatum(seed)));
+}
+
+static uint64
+hash_null(uint64 seed)
+{
+	return hash_bytes_uint32_extended(0, ~seed);
+}
+
+static inline Scope
+scope_of_hash(uint64 hash)
+{
+	return (Scope) (hash >> (64 - SCOPE_BITS));
+}
+
+Scope
+row_scope(Relation index, const Datum *values, const bool *is_null)
+{
+	uint64 hash = 0;
+
+	for (int column = 0; column < scope_column_count(index); column++)
+		hash = is_null[column] ? hash_null(hash)
+							   : hash_value(index, column, index->rd_opcintype[column],
+											values[column], hash);
+	return scope_of_hash(hash);
+}
+
+int
+array_values(Datum datum, Datum **values)
+{
+	ArrayType *array = DatumGetArrayTypeP(datum);
+	int16 size;
+	bool by_value;
+	char alignment;
+	bool *is_null;
+	int count;
+	int kept = 0;
+
+	get_typlenbyvalalign(ARR_ELEMTYPE(array), &size, &by_value, &alignment);
+	deconstruct_array(array, ARR_ELEMTYPE(array), size, by_value, alignment, values,
+					  &is_null, &count);
+	for (int i = 0; i < count; i++)
+	{
+		if (!is_null[i])
+			(*values)[kept++] = (*values)[i];
+	}
+	return kept;
+}
+
+/* The values that a key allows a column. */
+typedef struct Choice
+{
+	Oid type; /* InvalidOid for NULL */
+	const Datum *values;
+	int count; /* -1 for any */
+} Choice;
+
+static Choice
+choice_of_key(Relation index, const ScanKeyData *key)
+{
+	Choice choice = {OidIsValid(key->sk_subtype)
+						 ? key->sk_subtype
+						 : index->rd_opcintype[key->sk_attno - 1],
+					 &key->sk_argument, 1};
+	Datum *values;
+
+	if (key->sk_flags & SK_SEARCHNOTNULL)
+		choice.count = -1;
+	else if (key->sk_flags & SK_SEARCHNULL)
+		choice.type = InvalidOid;
+	else if (key->sk_flags & SK_ISNULL)
+		choice.count = 0;
+	else if (key->sk_flags & SK_SEARCHARRAY)
+	{
+		choice.count = array_values(key->sk_argument, &values);
+		choice.values = values;
+	}
+	return choice;
+}
+
+/* The narrowest of a column's keys; the recheck applies the others. */
+static Choice
+choice_of_column(Relation index, int column, const ScanKeyData *keys, int key_count)
+{
+	Choice best = {.count = -1};
+
+	for (int i = 0; i < key_count; i++)
+	{
+		Choice choice =
+			keys[i].sk_attno == column + 1 ? choice_of_key(index, &keys[i]) : best;
+
+		if (choice.count >= 0 && (best.count < 0 || choice.count < best.count))
+			best = choice;
+	}
+	return best;
+}
+
+/* List each combination of the choices from this column on.  Returns the list's end. */
+static Scope *
+combine(Relation index, const Choice *choices, int column, uint64 seed, Scope *scopes)
+{
+	const Choice *choice = &choices[column];
+
+	if (column == scope_column_count(index))
+	{
+		*scopes = scope_of_hash(seed);
+		return scopes + 1;
+	}
+	for (int i = 0; i < choice->count; i++)
+	{
+		uint64 hash = OidIsValid(choice->type) ? hash_value(index, column, choice->type,
+															choice->values[i], seed)
+											   : hash_null(seed);
+
+		CHECK_FOR_INTERRUPTS();
+		scopes = combine(index, choices, column + 1, hash, scopes);
+	}
+	return scopes;
+}
+
+#define ST_SORT sort_scopes
+#define ST_ELEMENT_TYPE Scope
+#define ST_COMPARE(a, b) ((int) *(a) - (int) *(b))
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+
+/* If the keys leave a column open, or allow more than fit in work_mem, search all. */
+void
+search_scopes_of_keys(Search *search, const ScanKeyData *keys, int key_count)
+{
+	Relation index = search->tree.index;
+	Choice choices[MAX_SCOPE_COLUMNS];
+	bool is_open = false;
+	double count = 1;
+	Scope *scopes;
+
+	for (int column = 0; column < scope_column_count(index); column++)
+	{
+		choices[column] = choice_of_column(index, column, keys, key_count);
+		is_open |= choices[column].count < 0;
+		count *= abs(choices[column].count);
+	}
+	search->scope_count = 0;
+	if (count == 0)
+		return;
+	if (is_open || count * sizeof(Scope) > Min(work_mem * 1024.0, MaxAllocSize))
+	{
+		search_all_scopes(search);
+		return;
+	}
+
+	search->scopes = scopes = palloc((size_t) count * sizeof(Scope));
+	combine(index, choices, 0, 0, scopes);
+	sort_scopes(scopes, (size_t) count);
+	for (int i = 0; i < count; i++)
+	{
+		if (i == 0 || scopes[i] != scopes[search->scope_count - 1])
+			scopes[search->scope_count++] = scopes[i];
+	}
+}

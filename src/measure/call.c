@@ -1,0 +1,165 @@
+/*
+ * Calling a measure from SQL, with the argument that stays the same prepared once.
+ */
+#include "postgres.h"
+
+#include "measure/measure.h"
+
+/* The argument that stays the same from row to row, prepared. */
+typedef struct ArgumentCache
+{
+	struct varlena *key; /* the datum as it came, toasted or not */
+	size_t key_size;	 /* 0 while nothing is prepared */
+	size_t key_capacity;
+	struct varlena *expanded; /* the key detoasted, if it was toasted */
+	int argument;
+	bool missed; /* on the previous call */
+	Radius radius;
+	TopkQuery query;
+} ArgumentCache;
+
+static inline ArgumentCache *
+get_cache(FunctionCallInfo fcinfo)
+{
+	FmgrInfo *function = fcinfo->flinfo;
+
+	if (unlikely(function->fn_extra == NULL))
+	{
+		ArgumentCache *cache =
+			MemoryContextAllocZero(function->fn_mcxt, sizeof(*cache));
+
+		cache->query.context = function->fn_mcxt;
+		cache->argument = 1;
+		function->fn_extra = cache;
+	}
+	return function->fn_extra;
+}
+
+static inline bool
+cache_holds(const ArgumentCache *cache, Datum datum)
+{
+	const struct varlena *value = (struct varlena *) DatumGetPointer(datum);
+
+	/* A pointer to memory says nothing of the bytes now behind it. */
+	return VARSIZE_ANY(value) == cache->key_size &&
+		   memcmp(value, cache->key, cache->key_size) == 0 &&
+		   (!VARATT_IS_EXTERNAL(value) || VARATT_IS_EXTERNAL_ONDISK(value));
+}
+
+static void
+cache_fill(ArgumentCache *cache, Datum datum, bool is_ball)
+{
+	const struct varlena *value = (struct varlena *) DatumGetPointer(datum);
+	size_t size = VARSIZE_ANY(value);
+	MemoryContext caller = MemoryContextSwitchTo(cache->query.context);
+	struct varlena *plain;
+
+	cache->key_size = 0;
+	if (cache->expanded != NULL)
+		pfree(cache->expanded);
+	cache->expanded = NULL;
+	if (size > cache->key_capacity)
+	{
+		cache->key = cache->key == NULL ? palloc(size) : repalloc(cache->key, size);
+		cache->key_capacity = size;
+	}
+	memcpy(cache->key, value, size);
+	plain = pg_detoast_datum_packed(cache->key);
+	if (plain != cache->key)
+		cache->expanded = plain;
+	MemoryContextSwitchTo(caller);
+
+	if (is_ball)
+	{
+		Ball ball = ball_from_datum(PointerGetDatum(plain));
+
+		cache->radius = ball.radius;
+		query_prepare(&cache->query, ball.center);
+	}
+	else
+		query_prepare(&cache->query, topk_from_datum(PointerGetDatum(plain)));
+	cache->key_size = size;
+}
+
+/*
+ * Measures are symmetric, so either argument will do as the query; two misses
+ * in a row mean that the wrong one was chosen.
+ */
+TopkQuery *
+call_arguments(FunctionCallInfo fcinfo, Topk *row)
+{
+	ArgumentCache *cache = get_cache(fcinfo);
+	bool missed = !cache_holds(cache, PG_GETARG_DATUM(cache->argument));
+
+	if (missed)
+	{
+		if (cache->missed)
+			cache->argument = 1 - cache->argument;
+		cache_fill(cache, PG_GETARG_DATUM(cache->argument), false);
+	}
+	cache->missed = missed;
+	*row = PG_GETARG_TOPK(1 - cache->argument);
+	return &cache->query;
+}
+
+Datum
+measure_call(FunctionCallInfo fcinfo, const Measure *measure)
+{
+	double parameter = measure->accepts != NULL ? PG_GETARG_FLOAT8(2) : 0;
+	Topk row;
+	TopkQuery *query;
+	double value;
+
+	if (measure->accepts != NULL && !measure->accepts(parameter))
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("p of %s must be %s", measure->function, measure->parameter_range));
+	query = call_arguments(fcinfo, &row);
+	value = measure_value(measure, query_distance(query, row, measure, parameter));
+	return measure->is_integer ? Int32GetDatum((int32) value) : Float8GetDatum(value);
+}
+
+static inline ArgumentCache *
+cached_ball(FunctionCallInfo fcinfo)
+{
+	ArgumentCache *cache = get_cache(fcinfo);
+
+	if (!cache_holds(cache, PG_GETARG_DATUM(1)))
+		cache_fill(cache, PG_GETARG_DATUM(1), true);
+	return cache;
+}
+
+PG_FUNCTION_INFO_V1(topk_in_ball);
+Datum
+topk_in_ball(PG_FUNCTION_ARGS)
+{
+	ArgumentCache *cache = cached_ball(fcinfo);
+
+	PG_RETURN_BOOL(query_within(&cache->query, PG_GETARG_TOPK(0), cache->radius));
+}
+
+static double
+distance_from_center(FunctionCallInfo fcinfo)
+{
+	ArgumentCache *cache = cached_ball(fcinfo);
+
+	return query_distance(&cache->query, PG_GETARG_TOPK(0), cache->radius.measure,
+						  cache->radius.parameter);
+}
+
+PG_FUNCTION_INFO_V1(ktlsh_distance);
+Datum
+ktlsh_distance(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_FLOAT8(distance_from_center(fcinfo) + 0.0); /* never -0 */
+}
+
+/* Rounding down keeps the order, whatever the measure. */
+PG_FUNCTION_INFO_V1(ktlsh_integer_distance);
+Datum
+ktlsh_integer_distance(PG_FUNCTION_ARGS)
+{
+	double distance = floor(distance_from_center(fcinfo));
+
+	PG_RETURN_INT32((int32) Min(distance, PG_INT32_MAX));
+}

@@ -1,0 +1,89 @@
+/*
+ * The SQL functions that compute K0 or compare it with a radius.
+ *
+ * They are declared leakproof, so that an index serves them under row-level
+ * security too: none may raise an error that depends on a sound argument.
+ */
+#include "postgres.h"
+
+#include "utils/fmgrprotos.h"
+#include "utils/numeric.h"
+
+#include "measure/bounds.h"
+
+static inline Datum
+arguments_within(FunctionCallInfo fcinfo, MeasureId id, double value, bool strict)
+{
+	Topk row;
+	TopkQuery *query = call_arguments(fcinfo, &row);
+
+	PG_RETURN_BOOL(query_within(query, row, (Radius){measures[id], 0, value, strict}));
+}
+
+PG_FUNCTION_INFO_V1(kendall_k0);
+Datum
+kendall_k0(PG_FUNCTION_ARGS)
+{
+	return measure_call(fcinfo, measures[MEASURE_K0]);
+}
+
+PG_FUNCTION_INFO_V1(topk_distance);
+Datum
+topk_distance(PG_FUNCTION_ARGS)
+{
+	return measure_call(fcinfo, measures[MEASURE_DISTANCE]);
+}
+
+PG_FUNCTION_INFO_V1(topk_within);
+Datum
+topk_within(PG_FUNCTION_ARGS)
+{
+	return arguments_within(fcinfo, MEASURE_DISTANCE, PG_GETARG_FLOAT8(2), false);
+}
+
+PG_FUNCTION_INFO_V1(topk_closer_than);
+Datum
+topk_closer_than(PG_FUNCTION_ARGS)
+{
+	return arguments_within(fcinfo, MEASURE_DISTANCE, PG_GETARG_FLOAT8(2), true);
+}
+
+PG_FUNCTION_INFO_V1(kendall_k0_within);
+Datum
+kendall_k0_within(PG_FUNCTION_ARGS)
+{
+	return arguments_within(fcinfo, MEASURE_K0, PG_GETARG_INT32(2), false);
+}
+
+static Datum
+integer_limit(double value, bool strict)
+{
+	Radius radius = {measures[MEASURE_K0], 0, value, strict};
+
+	return Int32GetDatum(radius_limit(radius, TOPK_MAX_ITEMS, TOPK_MAX_ITEMS));
+}
+
+/* The largest K0 that is below, or at most, a number. */
+PG_FUNCTION_INFO_V1(kendall_k0_limit_float8);
+Datum
+kendall_k0_limit_float8(PG_FUNCTION_ARGS)
+{
+	return integer_limit(PG_GETARG_FLOAT8(0), PG_GETARG_BOOL(1));
+}
+
+PG_FUNCTION_INFO_V1(kendall_k0_limit_numeric);
+Datum
+kendall_k0_limit_numeric(PG_FUNCTION_ARGS)
+{
+	bool strict = PG_GETARG_BOOL(1);
+	Datum value = PG_GETARG_DATUM(0);
+
+	/* Clamp and round while still exact: a double may lose the fraction. */
+	value = DirectFunctionCall2(numeric_smaller, value,
+								NumericGetDatum(int64_to_numeric(PG_INT32_MAX)));
+	value = DirectFunctionCall2(numeric_larger, value,
+								NumericGetDatum(int64_to_numeric(-1)));
+	value = DirectFunctionCall1(strict ? numeric_ceil : numeric_floor, value);
+	return integer_limit(DatumGetInt32(DirectFunctionCall1(numeric_int4, value)),
+						 strict);
+}

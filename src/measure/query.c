@@ -1,0 +1,266 @@
+/*
+ * Finding a row's items in a query.
+ */
+#include "postgres.h"
+
+#include "port/pg_bitutils.h"
+#include "utils/memutils.h"
+
+#include "measure/query.h"
+
+/* So sparse that an item which the query lacks mostly meets an empty slot. */
+#define SLOTS_PER_ITEM 16
+
+#define MIX_FIRST 0x85EBCA6BU
+#define MIX_SECOND 0x9E3779B1U
+#define MIX_WIDE UINT64CONST(0x9E3779B97F4A7C15)
+
+uint64 query_table_seed = UINT64CONST(0xD1B54A32D192ED03);
+
+void *
+space_reserve(Space *space, MemoryContext context, size_t size)
+{
+	if (unlikely(size > space->size || space->bytes == NULL))
+	{
+		void *bytes = MemoryContextAlloc(context, size + size / 4);
+
+		if (space->bytes != NULL)
+			pfree(space->bytes);
+		*space = (Space){bytes, size + size / 4};
+	}
+	return space->bytes;
+}
+
+void
+query_prepare(TopkQuery *query, Topk ranking)
+{
+	int n = ranking.length;
+	uint32 slot_count = pg_nextpower2_32(Max(n, 4) * SLOTS_PER_ITEM);
+
+	/* Matching writes one entry too many, and a vector reads one slot too many. */
+	query->items =
+		space_reserve(&query->space, query->context,
+					  n * (sizeof(TopkItem) + sizeof(Tie)) + (n + 1) * sizeof(Shared) +
+						  (slot_count + 1) * sizeof(uint16));
+	query->ties = (Tie *) (query->items + n);
+	query->shared = (Shared *) (query->ties + n);
+	query->slots = (uint16 *) (query->shared + n + 1);
+	query->slot_mask = slot_count - 1;
+	query->slot_shift = 32 - __builtin_ctz(slot_count);
+
+	query->ranking = ranking;
+	query->has_table = false;
+	query->is_narrow = ranking.layout == TOPK_INT32 && n <= WORD_ITEMS;
+	if (query->is_narrow)
+		memcpy(query->narrow, ranking.next, n * sizeof(int32));
+
+	query->tied_pairs = 0;
+	for (int x = 0; ranking.ties != NULL && x < n; x++)
+	{
+		query->ties[x] = tie_reach(&ranking, x > 0 ? query->ties[x - 1] : (Tie){0}, x);
+		query->tied_pairs += x - query->ties[x].start;
+	}
+}
+
+static inline uint64
+absorb(uint64 hash, uint64 word)
+{
+	hash = (hash ^ word) * MIX_WIDE;
+	return hash ^ hash >> 29;
+}
+
+/* Every byte counts, as addresses may differ only in the middle. */
+static pg_attribute_always_inline uint32
+text_hash(const char *text, int size)
+{
+	uint64 hash = query_table_seed + size;
+	uint64 word = 0;
+
+	if (size >= 8)
+	{
+		for (int at = 0; at < size - 8; at += 8)
+		{
+			memcpy(&word, text + at, 8);
+			hash = absorb(hash, word);
+		}
+		memcpy(&word, text + size - 8, 8);
+	}
+	else if (size >= 4)
+	{
+		uint32 head;
+		uint32 tail;
+
+		memcpy(&head, text, 4);
+		memcpy(&tail, text + size - 4, 4);
+		word = (uint64) head << 32 | tail;
+	}
+	else if (size > 0)
+		word = (uint32) (uint8) text[0] << 24 | (uint8) text[size / 2] << 16 |
+			   (uint32) (uint8) text[size - 1] << 8;
+	return (uint32) (absorb(hash, word) * MIX_WIDE >> 32);
+}
+
+/* The hash is seeded, and not the stored one, so that no items are known to collide. */
+static pg_attribute_always_inline uint32
+first_slot(const TopkQuery *query, TopkItem item)
+{
+	uint32 hash = (uint32) item.number;
+
+	if (item.text != NULL)
+		return text_hash(item.text, (int) item.number) >> query->slot_shift;
+	if (item.number != (int32) item.number)
+		hash = (uint32) (absorb(query_table_seed, item.number) * MIX_WIDE >> 32);
+	hash = (hash ^ (uint32) query_table_seed) * MIX_FIRST;
+	return (hash ^ hash >> 15) * MIX_SECOND >> query->slot_shift;
+}
+
+static void
+build_table(TopkQuery *query)
+{
+	Topk ranking = query->ranking;
+
+	memset(query->slots, 0, (query->slot_mask + 2) * sizeof(uint16));
+	for (int position = 0; position < ranking.length; position++)
+	{
+		TopkItem item = topk_next(&ranking);
+		uint32 slot = first_slot(query, item);
+
+		while (query->slots[slot] != 0)
+			slot = (slot + 1) & query->slot_mask;
+		query->slots[slot] = position + 1;
+		query->items[position] = item;
+	}
+	query->has_table = true;
+}
+
+static pg_attribute_always_inline int
+find_from(const TopkQuery *query, uint32 slot, TopkItem item)
+{
+	for (; query->slots[slot] != 0; slot = (slot + 1) & query->slot_mask)
+	{
+		if (topk_item_equal(item, query->items[query->slots[slot] - 1]))
+			return query->slots[slot] - 1;
+	}
+	return -1;
+}
+
+int
+query_position(TopkQuery *query, TopkItem item)
+{
+	if (!query->has_table)
+		build_table(query);
+	return find_from(query, first_slot(query, item), item);
+}
+
+/* Only a damaged row, which repeats an item, can share more than the query has. */
+static pg_attribute_always_inline int
+note_shared(const TopkQuery *query, int count, int in_row, int in_query, bool is_shared)
+{
+	query->shared[count] = (Shared){in_row, in_query};
+	count += is_shared;
+	if (unlikely(count > query->ranking.length))
+		topk_report_damage();
+	return count;
+}
+
+/* Compiled apart for the layouts that need speed most. */
+static pg_attribute_always_inline int
+match_singly(const TopkQuery *query, Topk *row, TopkLayout layout, int first, int last,
+			 int count)
+{
+	Topk rest = *row;
+
+	rest.layout = layout;
+	for (int i = first; i < last; i++)
+	{
+		TopkItem item = topk_next(&rest);
+		int position = find_from(query, first_slot(query, item), item);
+
+		if (position >= 0)
+			count = note_shared(query, count, i, position, true);
+	}
+	row->next = rest.next;
+	return count;
+}
+
+#ifdef WITH_AVX2
+
+static ACCELERATED int
+match_narrow(const TopkQuery *query, Topk *row, int first, int last)
+{
+	int n = query->ranking.length;
+	int count = 0;
+
+	for (int i = first; i < last; i++, row->next += sizeof(int32))
+	{
+		uint64 found = (n <= 16 ? narrow_find(query, row->next, 2)
+								: narrow_find(query, row->next, (n + 7) / 8)) &
+					   first_positions(n);
+
+		count = note_shared(query, count, i, (int) _tzcnt_u64(found), found != 0);
+	}
+	return count;
+}
+
+/* Hash eight items at once, and follow up only those whose slot is in use. */
+static ACCELERATED int
+match_by_eights(const TopkQuery *query, Topk *row, int first, int last)
+{
+	__m256i seed = _mm256_set1_epi32((int) query_table_seed);
+	__m128i shift = _mm_cvtsi32_si128(query->slot_shift);
+	const uint8 *next = row->next;
+	int count = 0;
+	int i = first;
+
+	for (; i + 8 <= last; i += 8, next += 8 * sizeof(int32))
+	{
+		__m256i hash = _mm256_xor_si256(_mm256_loadu_si256((void *) next), seed);
+		__m256i held;
+		uint32 slots[8];
+		uint32 used;
+
+		hash = _mm256_mullo_epi32(hash, _mm256_set1_epi32((int) MIX_FIRST));
+		hash = _mm256_xor_si256(hash, _mm256_srli_epi32(hash, 15));
+		hash = _mm256_mullo_epi32(hash, _mm256_set1_epi32((int) MIX_SECOND));
+		hash = _mm256_srl_epi32(hash, shift);
+		_mm256_storeu_si256((void *) slots, hash);
+
+		held = _mm256_i32gather_epi32((void *) query->slots, hash, sizeof(uint16));
+		held = _mm256_cmpeq_epi32(_mm256_slli_epi32(held, 16), _mm256_setzero_si256());
+		used = _mm256_movemask_ps(_mm256_castsi256_ps(held)) ^ 0xFF;
+		for (; used != 0; used &= used - 1)
+		{
+			int lane = __builtin_ctz(used);
+			int32 number;
+			int position;
+
+			memcpy(&number, next + lane * sizeof(int32), sizeof(number));
+			position = find_from(query, slots[lane], (TopkItem){NULL, number});
+			count = note_shared(query, count, i + lane, position, position >= 0);
+		}
+	}
+	row->next = next;
+	return match_singly(query, row, TOPK_INT32, i, last, count);
+}
+
+#endif
+
+int
+query_match(TopkQuery *query, Topk *row, int first, int last)
+{
+#ifdef WITH_AVX2
+	bool by_vectors = simd_enabled && row->layout == TOPK_INT32;
+
+	if (by_vectors && query->is_narrow)
+		return match_narrow(query, row, first, last);
+#endif
+	if (unlikely(!query->has_table))
+		build_table(query);
+#ifdef WITH_AVX2
+	if (by_vectors)
+		return match_by_eights(query, row, first, last);
+#endif
+	if (row->layout == TOPK_MIXED)
+		return match_singly(query, row, TOPK_MIXED, first, last, 0);
+	return match_singly(query, row, row->layout, first, last, 0);
+}

@@ -1,0 +1,141 @@
+/*
+ * A ranking made ready to be compared with many rows.
+ *
+ * Every measure is a function of the two lengths, the ties, and where the shared
+ * items stand.  Finding those is most of the work, and is done here.
+ */
+#ifndef KTLSH_QUERY_H
+#define KTLSH_QUERY_H
+
+#include "measure/simd.h"
+#include "topk/topk.h"
+
+/* TopkQuery positions that fit one machine word. */
+#define WORD_ITEMS 64
+
+/* An item's positions in the two rankings. */
+typedef struct Shared
+{
+	uint16 in_row;
+	uint16 in_query;
+} Shared;
+
+/* The positions of a tie, or of a lone item: from start to end - 1. */
+typedef struct Tie
+{
+	uint16 start;
+	uint16 end;
+} Tie;
+
+/* Memory that is kept from one use to the next.  It starts as zeros. */
+typedef struct Space
+{
+	void *bytes;
+	size_t size;
+} Space;
+
+/* Zero it and set the context; it can then be prepared again and again. */
+typedef struct TopkQuery
+{
+	MemoryContext context;
+	Topk ranking; /* the caller keeps the bytes alive */
+
+	Tie *ties; /* by position; set only if the ranking has a tie */
+	int tied_pairs;
+
+	/* A short query of 32-bit items, padded for vector comparison. */
+	bool is_narrow;
+	int32 narrow[WORD_ITEMS];
+
+	/* Item to position, built at first use. */
+	bool has_table;
+	TopkItem *items;
+	uint16 *slots; /* position + 1, or 0 */
+	uint32 slot_mask;
+	int slot_shift;
+
+	Shared *shared; /* what query_match() found */
+	Space space;	/* of the arrays above */
+	Space scratch;	/* for a measure, during one call */
+} TopkQuery;
+
+/* Set once, before any query is prepared.  It changes no result. */
+extern uint64 query_table_seed;
+
+/* At least so many bytes, whose contents are lost if the space has to grow. */
+extern void *space_reserve(Space *space, MemoryContext context, size_t size);
+
+extern void query_prepare(TopkQuery *query, Topk ranking);
+
+/* The item's position in the query, or -1. */
+extern int query_position(TopkQuery *query, TopkItem item);
+
+/*
+ * Consume the row's items from first to last - 1.  Those that the query holds are
+ * left in query->shared, in the row's order, and their number is returned.
+ */
+extern int query_match(TopkQuery *query, Topk *row, int first, int last);
+
+static inline int
+query_match_all(TopkQuery *query, Topk row)
+{
+	return query_match(query, &row, 0, row.length);
+}
+
+static inline Tie
+query_tie(const TopkQuery *query, int position)
+{
+	return query->ranking.ties != NULL ? query->ties[position]
+									   : (Tie){position, position + 1};
+}
+
+/* The tie at a position, given an earlier one or zeros: a walk takes linear time. */
+static inline Tie
+tie_reach(const Topk *ranking, Tie tie, int position)
+{
+	if (ranking->ties == NULL)
+		return (Tie){position, position + 1};
+	while (tie.end <= position)
+		tie = (Tie){tie.end, topk_tie_end(ranking, tie.end)};
+	return tie;
+}
+
+static inline int64
+pairs_among(int64 count)
+{
+	return count * (count - 1) / 2;
+}
+
+/* A word with a bit for each of the first n query positions that fit. */
+static inline uint64
+first_positions(int n)
+{
+	return n >= WORD_ITEMS ? PG_UINT64_MAX : (UINT64CONST(1) << n) - 1;
+}
+
+#ifdef WITH_AVX2
+#include <immintrin.h>
+
+/* A bit for each place of a narrow query, or of its padding, that holds the item. */
+static ACCELERATED pg_attribute_always_inline uint64
+narrow_find(const TopkQuery *query, const uint8 *item, int vectors)
+{
+	int32 number;
+	__m256i wanted;
+	uint64 found = 0;
+
+	memcpy(&number, item, sizeof(number));
+	wanted = _mm256_set1_epi32(number);
+#pragma GCC unroll 4
+	for (int v = 0; v < vectors; v++)
+	{
+		__m256i items = _mm256_loadu_si256((const __m256i *) query->narrow + v);
+		__m256 equal = _mm256_castsi256_ps(_mm256_cmpeq_epi32(items, wanted));
+
+		found |= (uint64) _mm256_movemask_ps(equal) << (8 * v);
+	}
+	return found;
+}
+#endif
+
+#endif
