@@ -27,7 +27,8 @@ TABLE results;
 
 -- After inserts that split leaves, inner pages and the root
 INSERT INTO adjacent SELECT id, mixed(id) FROM generate_series(1, 2000) id;
-INSERT INTO adjacent SELECT id, items(id, id % 61, 100, 5000)::topk FROM generate_series(2001, 2500) id;
+INSERT INTO adjacent SELECT id, items(id, id % 61, CASE WHEN id <= 2200 THEN 100 ELSE 24 END, 5000)::topk
+FROM generate_series(2001, 4400) id;
 INSERT INTO all_pairs SELECT * FROM adjacent WHERE id <= 1000;
 TABLE shapes;
 TABLE results;
@@ -43,8 +44,8 @@ TABLE results;
 
 -- After VACUUM, with new rows at the addresses of the dead
 VACUUM (INDEX_CLEANUP on) adjacent, all_pairs;
-INSERT INTO adjacent SELECT id, mixed(id) FROM generate_series(3001, 3400) id;
-INSERT INTO all_pairs SELECT * FROM adjacent WHERE id > 3300;
+INSERT INTO adjacent SELECT id, mixed(id) FROM generate_series(5001, 5400) id;
+INSERT INTO all_pairs SELECT * FROM adjacent WHERE id > 5300;
 TABLE shapes;
 TABLE results;
 
