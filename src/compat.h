@@ -5,6 +5,7 @@
 #define KTLSH_COMPAT_H
 
 #include "access/amapi.h"
+#include "catalog/pg_am_d.h"
 #include "commands/vacuum.h"
 #include "nodes/execnodes.h"
 #include "optimizer/optimizer.h"
@@ -64,6 +65,25 @@ test_for_old_snapshot(Snapshot snapshot, Relation relation, Page page)
 {
 #if PG_VERSION_NUM < 170000
 	TestForOldSnapshot(snapshot, relation, page);
+#endif
+}
+
+/*
+ * A fetch by address makes no such test, and a scan may have had the address since
+ * long before VACUUM removed the row.  A table of another kind has other pages.
+ */
+static inline void
+test_row_for_old_snapshot(Snapshot snapshot, Relation heap, ItemPointer row)
+{
+#if PG_VERSION_NUM < 170000
+	Buffer buffer;
+
+	if (likely(old_snapshot_threshold < 0) || heap->rd_rel->relam != HEAP_TABLE_AM_OID)
+		return;
+	buffer = ReadBuffer(heap, ItemPointerGetBlockNumber(row));
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	TestForOldSnapshot(snapshot, heap, BufferGetPage(buffer));
+	UnlockReleaseBuffer(buffer);
 #endif
 }
 

@@ -375,6 +375,7 @@ ktlsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 		!(ordered ? next_ordered(scan, &tid) : next_in_range(scan, &tid)))
 		return false;
 	tid_to_pointer(tid, &scan->xs_heaptid);
+	test_row_for_old_snapshot(scan->xs_snapshot, scan->heapRelation, &scan->xs_heaptid);
 	scan->xs_recheck = scan->numberOfKeys > 0;
 	return true;
 }

@@ -7,6 +7,7 @@
 #include "catalog/index.h"
 #include "executor/executor.h"
 
+#include "compat.h"
 #include "search/search.h"
 
 struct RowReader
@@ -54,6 +55,7 @@ fetch_slot(RowReader *reader, Tid tid)
 
 	ResetPerTupleExprContext(reader->executor);
 	tid_to_pointer(tid, &row);
+	test_row_for_old_snapshot(reader->snapshot, reader->fetch->rel, &row);
 	return table_index_fetch_tuple(reader->fetch, &row, reader->snapshot, reader->slot,
 								   &call_again, NULL);
 }
