@@ -19,9 +19,14 @@
 #include "compat.h"
 #include "index/build.h"
 
-#define KEY_SHARED 1
 #define KEY_TABLE_SCAN 2
 #define KEY_QUERY_TEXT 3
+
+/*
+ * A worker loads the library anew, so it may be of a later release than its leader.  A
+ * release that changes SharedBuild or the runs takes a new key; 0.1.0's is 1.
+ */
+#define KEY_SHARED 4
 
 /* Written by one worker; the leader reads it when all have finished. */
 typedef struct WorkerResult
@@ -167,10 +172,22 @@ parallel_build_end(ParallelBuild *build)
 	ExitParallelMode();
 }
 
+static SharedBuild *
+find_shared(shm_toc *toc)
+{
+	SharedBuild *shared = shm_toc_lookup(toc, KEY_SHARED, true);
+
+	if (shared == NULL)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("the ktlsh library has changed since this session loaded it"),
+				errhint("Reconnect, and build the index again."));
+	return shared;
+}
+
 void
 ktlsh_build_worker(dsm_segment *segment, shm_toc *toc)
 {
-	SharedBuild *shared = shm_toc_lookup(toc, KEY_SHARED, false);
+	SharedBuild *shared = find_shared(toc);
 	WorkerResult *result = &shared->results[ParallelWorkerNumber];
 
 	/* The leader holds these same locks. */
