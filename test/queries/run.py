@@ -15,7 +15,7 @@ from pathlib import Path
 from case import ROLES, Case, Outcome, difference, read_outcomes
 from draw import Database
 from generate import generate
-from measures import MEASURES
+from measures import KENDALL, MEASURES
 
 SETUP = Path(__file__).resolve().with_name("setup.sql")
 PSQL = ("psql", "--no-psqlrc", "--quiet", "--no-align", "--tuples-only")
@@ -34,8 +34,8 @@ def sql(*arguments: str) -> list[str]:
 def set_up(version: str | None) -> Database:
     sql(*([f"--set=version={version}"] if version else []), f"--file={SETUP}")
     rankings = "SELECT ranking FROM samples WHERE ranking IS NOT NULL ORDER BY id"
-    names = sql("-c", "SELECT proname FROM pg_proc WHERE prosupport <> 0")
-    measures = tuple(m for m in MEASURES if m.function in names)
+    created = sql("-c", "SELECT extversion FROM pg_extension WHERE extname = 'ktlsh'")
+    measures = KENDALL if created == ["0.1.0"] else MEASURES
     return Database(measures, tuple(sql("-c", rankings)))
 
 

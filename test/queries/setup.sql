@@ -10,8 +10,7 @@ CREATE EXTENSION IF NOT EXISTS ktlsh VERSION :'version';
 \else
 CREATE EXTENSION IF NOT EXISTS ktlsh;
 \endif
-SELECT to_regproc('topk_rbo') IS NOT NULL AS with_ties,
-	EXISTS (SELECT FROM pg_opclass JOIN pg_am a ON a.oid = opcmethod WHERE amname = 'ktlsh' AND opcintype = 'int4'::regtype) AS with_scopes
+SELECT extversion <> '0.1.0' AS with_ties, extversion <> '0.1.0' AS with_scopes
 FROM pg_extension WHERE extname = 'ktlsh' \gset
 
 SELECT format('CREATE ROLE %I', name) FROM unnest('{indexed,opaque}'::text[]) AS name
