@@ -107,10 +107,15 @@ def _range_row(queries: Queries, within: Range, rounds: int) -> list[str]:
 
 
 def compare_ranges(queries: Queries, ranges: Sequence[Range], rounds: int) -> None:
+    header = ["range", "results", "GIN's items", "ktlsh, µs", GIN_FEWEST, GIN_RAREST]
+    rows = [_range_row(queries, within, rounds) for within in ranges]
+    if not any(within.measure.ignores_order for within in ranges):
+        rarest = header.index(GIN_RAREST)
+        for row in [header, *rows]:
+            del row[rarest]
     report.table(
         f"{queries.dataset}: µs a query (and times ktlsh's),"
         f" {queries.describe([], rounds)} GIN's items are chosen beforehand.",
-        ["range", "results", "GIN's items", "ktlsh, µs", GIN_FEWEST, GIN_RAREST]
-        + ["ktlsh ÷ floor", "heap fetches a result"],
-        [_range_row(queries, within, rounds) for within in ranges],
+        header + ["ktlsh ÷ floor", "heap fetches a result"],
+        rows,
     )

@@ -86,6 +86,17 @@ def chosen(queries: Queries, method: Method, names: dict[Indexed, str]) -> Metho
     return replace(method, name=name, scan=methods.index_scan(used[0][0]))
 
 
+def marks(queries: Queries, method: Method) -> str:
+    """Says if the index is forced, or gives the scope's rows without a search."""
+    queries.server.use(method.settings)
+    searches = any(
+        node.get("Index Name") == method.scan.relation
+        and "ranking" in node.get("Index Cond", "") + node.get("Order By", "")
+        for node in queries.server.plan(queries.join(method))
+    )
+    return method.forced_mark + ("" if searches else " (reads the whole scope)")
+
+
 def query_row(
     queries: Queries,
     tables: Tables,
@@ -129,8 +140,8 @@ def query_row(
     return [
         f"{neighbours.COUNT} nearest" if theta is None else f"θ = {theta:g}",
         report.figure(queries.rows_returned(ours) / queries.count),
-        times[0] + ours.forced_mark,
-        report.micros(timings[1].seconds) + alone.forced_mark,
+        times[0] + marks(queries, ours),
+        report.micros(timings[1].seconds) + marks(queries, alone),
         report.ratio(timings[0].seconds, timings[1].seconds),
         f"{times[2]}, {without.name}",
         f"{times[3]}, {beside.name}",
