@@ -98,12 +98,12 @@ def test_driver_examples_are_quoted_from_the_tested_programs():
     def code(text):
         return "\n".join(line.strip() for line in text.splitlines() if line.strip())
 
-    programs = {"python": "client.py", "java": "Client.java", "js": "client.js"}
-    for language, program in programs.items():
+    for language, suffix in {"python": "py", "java": "java", "js": "js"}.items():
+        programs = [code(read(p)) for p in ROOT.glob(f"test/drivers/**/*.{suffix}")]
         blocks = re.findall(f"(?ms)^```{language}\n(.*?)^```", read("docs/drivers.md"))
         assert blocks, language
         for block in blocks:
-            assert code(block) in code(read(f"test/drivers/{program}")), block
+            assert any(code(block) in program for program in programs), block
 
 
 if __name__ == "__main__":

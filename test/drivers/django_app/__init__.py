@@ -1,0 +1,1 @@
+"""An application with a ranking. docs/drivers.md quotes it."""
