@@ -53,7 +53,7 @@ def load(options: Options, spool: Spool) -> int:
 
 
 def main() -> int:
-    options = parse_options()
+    options = parse_options(sys.argv[1:])
     if not options.files and sys.stdin.isatty():
         say("ktlsh-load: give a FILE, or pipe one in; try --help")
         return 2

@@ -78,7 +78,7 @@ def encoding(name: str) -> str:
     return name
 
 
-def parse_options() -> Options:
+def parse_options(arguments: list[str]) -> Options:
     parser = argparse.ArgumentParser(
         prog="ktlsh-load",
         usage="%(prog)s [OPTION...] [FILE...] | psql DATABASE",
@@ -144,7 +144,7 @@ def parse_options() -> Options:
     )
     add("--split", type=character, metavar="CHAR", help="between the items in a cell")
 
-    options = Options(**vars(parser.parse_intermixed_args()))
+    options = Options(**vars(parser.parse_intermixed_args(arguments)))
     if sum(map(bool, (options.rank, options.score, options.cells))) > 1:
         parser.error("give only one of --rank, --score and --cells")
     return options

@@ -35,8 +35,8 @@ ENCODINGS = {
     rb"\xff\xfe|\xfe\xff": "UTF-16",
     rb"[^\0]\0\0\0": "UTF-32-LE",
     rb"\0\0\0[^\0]": "UTF-32-BE",
-    rb"[^\0]\0[^\0]\0": "UTF-16-LE",
-    rb"\0[^\0]\0[^\0]": "UTF-16-BE",
+    rb"[^\0]\0": "UTF-16-LE",
+    rb"\0[^\0]": "UTF-16-BE",
 }
 WESTERN = "Windows-1252"
 
@@ -46,7 +46,7 @@ UNDECODED = re.compile("[\udc00-\udcff]")
 # What other code pages look like as Windows-1252: an unassigned byte, a run of
 # accented letters, or a symbol inside a word.
 NOT_WESTERN = re.compile(
-    r"\ufffd|[^\0-\x7f]{4}|[^\W\d][ƒ„†‡ˆ‰‹›˜¡¢£¤¥¦§¨¬¯±³¶¸¹¼¾¿÷‚][^\W\d]|[a-z][ŠŒŽŸ]"
+    r"\ufffd|[^\0-\x7f]{4}|[^\W\d][ƒ„“”†‡ˆ‰‹›˜¡¢£¤¥¦§¨¬¯±³¶¸¹¼¾¿÷‚][^\W\d]|[a-z][ŠŒŽŸ]"
 )
 
 HEAD_LINES = 1000

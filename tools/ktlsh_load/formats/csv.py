@@ -118,7 +118,7 @@ def guess_spaces(rows: list[Record]) -> str:
 def squared(
     rows: Iterable[Record], titles: list[str], has_header: bool, report: Report
 ) -> Iterator[Record]:
-    """Give each row a cell for each title, and drop the header where it comes again."""
+    """Give each row a cell for each title, and drop the rows that hold no data."""
     width = len(titles)
     for line, cells in rows:
         if len(cells) < width:
@@ -131,6 +131,8 @@ def squared(
             )
         if has_header and cells == titles and not cells[0].isdigit():
             report.count("dropped copies of the header")
+        elif not "".join(cells).strip("-+"):
+            report.count("dropped rows of dashes")
         else:
             yield line, cells
 

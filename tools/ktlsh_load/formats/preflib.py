@@ -32,7 +32,7 @@ OLD_COUNTS = re.compile(r"([0-9]+),([0-9]+),[0-9]+")
 
 def held(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     for number, line in lines:
-        if text := line.strip().rstrip(",;\t "):
+        if text := line.replace("\xa0", " ").strip().rstrip(",;\t "):
             yield number, text
 
 
@@ -52,7 +52,7 @@ def old_count(source: Source) -> int:
 
 
 def recognises(source: Source) -> bool:
-    fields = filter(None, map(FIELD.match, source.head))
+    fields = filter(None, (FIELD.match(t) for _, t in held(enumerate(source.head))))
     return (
         any(field[1].upper() != "DATA TYPE" for field in fields)
         or old_count(source) > 0

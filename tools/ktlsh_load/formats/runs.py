@@ -16,6 +16,8 @@ TITLE_LINES = 10
 def first_fields(source: Source) -> tuple[str | None, list[Record]]:
     """The separator, which is white space unless a spreadsheet saved the run."""
     lines = [line for line in source.head if not line.isspace() and line[0] != "#"]
+    if lines and lines[-1].lstrip('" ').startswith(("[", "{")):
+        return None, []
     for mark in ";,":
         marked = sum(line.count(mark) > 1 and "\t" not in line for line in lines)
         if (

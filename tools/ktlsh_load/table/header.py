@@ -26,7 +26,8 @@ def filled(record: Record) -> int:
 
 
 def is_comment(record: Record) -> bool:
-    return re.match(r"(#+|//|%|--)(\s|$)", record[1][0]) is not None
+    """Or a labelled detail, such as "Exported:"."""
+    return re.match(r"(#+|//|%|--)(\s|$)|[\w ]+:$", record[1][0]) is not None
 
 
 def shape(cell: str) -> str:
@@ -50,12 +51,16 @@ def names_a_layout(records: list[Record], index: int, options: Options) -> bool:
         return wanted <= found
     has_order = len(cells) > 1 and bool(found & (names.RANKS | names.SCORES))
     has_lists = bool(found & names.LISTS)
-    has_places = bool(names.series(cells))
+    series = names.series(cells)
+    has_places = bool(series)
     if not (has_order or has_lists or has_places):
         return False
     if has_places and names.plain(cells[0]) in names.ROW_NAMES | {""}:
         # Bare numbers may well come again, as items.
         return all(row[0] != cells[0] or row == cells for _, row in below)
+    for stem, columns in series.items():
+        if names.is_place_stem(stem) and not recurs([cells[i] for i in columns], below):
+            return True
     if all(map(is_number, cells)):
         later = [cell for _, row in below for cell in row if cell]
         return not all(cell.lstrip("-").isdigit() for cell in later) and not any(
@@ -97,7 +102,7 @@ def below_title(records: list[Record]) -> int:
         elif recurs(record[1], records[index + 1 :]) or filled(record) >= max(usual, 3):
             break
         elif filled(record) < usual and (
-            filled(record) == 1 or record[0] + 1 < records[index + 1][0]
+            2 * filled(record) <= usual or record[0] + 1 < records[index + 1][0]
         ):
             start = index + 1
     return start

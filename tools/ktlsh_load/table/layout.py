@@ -79,7 +79,7 @@ def check_headerless(rows: list[list[str]], line: int) -> None:
 
 def place_columns(table: Table) -> list[int] | None:
     """The numbered columns, if they plainly hold items."""
-    found = names.series(table.titles)
+    found = names.series(table.titles) if table.has_header else {}
     found = {s: found[s] for s in found if not any(word in s for word in names.SCORES)}
     if len(found) > 1:
         firsts = table.listed(columns[0] for columns in found.values())

@@ -1,0 +1,19 @@
+"""Run the test_ functions of the test_ modules, or those that are named."""
+
+import importlib
+import sys
+import traceback
+from pathlib import Path
+
+status = 0
+for path in sorted(Path(__file__).parent.glob("test_*.py")):
+    for name, test in vars(importlib.import_module(path.stem)).items():
+        if name.startswith("test_") and (name in sys.argv or not sys.argv[1:]):
+            try:
+                test()
+                print("ok -", name)
+            except Exception:
+                print("not ok -", name, flush=True)
+                traceback.print_exc()
+                status = 1
+sys.exit(status)
