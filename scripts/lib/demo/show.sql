@@ -1,8 +1,15 @@
--- Index the table "rankings" and show one query. :label is the column that names a row.
+-- Index the table "rankings" and show one query. Its first column names the rows.
 
 \set theta 0.2
 \pset footer off
 SET jit = off;
+
+-- The query's ranking is called q, unless a column of the user's is.
+SELECT min(attname) FILTER (WHERE attnum = 1) AS label,
+       (SELECT name FROM generate_series(1, 1600) AS n, repeat('q', n) AS name
+        WHERE name NOT IN (SELECT attname FROM pg_attribute WHERE attrelid = 'rankings'::regclass)
+        ORDER BY n LIMIT 1) AS alias
+FROM pg_attribute WHERE attrelid = 'rankings'::regclass \gset
 
 -- Cut a ranking after the last whole item that fits the width.
 CREATE FUNCTION pg_temp.shortened(ranking topk, width int) RETURNS text LANGUAGE sql
@@ -26,31 +33,31 @@ VACUUM ANALYZE rankings;
 
 -- Of a sample of rows, the one whose answer best fills a screen with varied rankings.
 SET enable_seqscan = off;
-SELECT q, to_json(:"label") AS chosen
-FROM (SELECT :"label", ranking AS q FROM rankings
-      ORDER BY md5(:"label"::text) LIMIT 50) AS sample,
+SELECT q, coalesce(to_json(label)::text, 'NULL') AS chosen
+FROM (SELECT :"label", coalesce(ranking, '[]') FROM rankings
+      ORDER BY ranking IS NULL, md5(:"label"::text) LIMIT 50) AS sample (label, q),
      LATERAL (SELECT count(*) AS matches, count(DISTINCT ranking) AS varied
-              FROM (SELECT ranking FROM rankings WHERE ranking <~> q < :theta
+              FROM (SELECT ranking FROM rankings WHERE ranking <~> sample.q < :theta
                     LIMIT 1000) AS answer) AS counts
-ORDER BY abs(varied - 8) + (matches - varied), :"label"
+ORDER BY abs(varied - 8) + (matches - varied), label
 LIMIT 1 \gset
 
-SELECT format(template, :'label', :'q', :theta) AS query,
-       format(template, :'label', pg_temp.shortened(:'q', 1000), :theta) AS shown_query
-FROM CAST(E'SELECT %I, ranking <~> q AS distance, ranking\n'
-          'FROM rankings, CAST(%L AS topk) AS q\n'
-          'WHERE ranking <~> q < %s\n'
-          'ORDER BY distance, 1' AS text) AS template \gset
+SELECT format(template, :'label', :'alias', :'q', :theta) AS query,
+       format(template, :'label', :'alias', pg_temp.shortened(:'q', 1000), :theta) AS shown_query
+FROM CAST(E'SELECT %I, ranking <~> %s AS distance, ranking\n'
+          'FROM rankings, CAST(%L AS topk) AS %2$s\n'
+          'WHERE ranking <~> %2$s < %4$s\n'
+          'ORDER BY 2, 1' AS text) AS template \gset
 
 SELECT count(*) AS matches FROM (:query) AS answer \gset
 \echo
 \echo '== Rankings like that of' :label :chosen
 \echo :shown_query;
 \echo
-SELECT :"label", copies, round(distance::numeric, 3) AS distance,
+SELECT label AS :"label", copies, round(distance::numeric, 3) AS distance,
        pg_temp.shortened(ranking, 64) AS ranking
-FROM (SELECT min(:"label") AS :"label", count(*) AS copies, distance, ranking
-      FROM (:query) AS answer
+FROM (SELECT min(label) AS label, count(*) AS copies, distance, ranking
+      FROM (:query) AS answer (label, distance, ranking)
       GROUP BY distance, ranking ORDER BY distance, 1 LIMIT 10) AS nearest;
 \echo 'Matches:' :matches'. The nearest ten distinct rankings, at most, are shown.'
 \echo 'Distance 0: the same ranking, or one starts with the other. 1: no item in common.'
