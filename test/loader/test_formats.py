@@ -77,6 +77,11 @@ def test_json_documents():
 
 
 def test_json_objects():
+    asks('{"q": [["a", 3], ["b", 9]]}', "--cells scores", '["b","a"]')
+    refuses("{'id': 1, 'items': [1, 2]}", "line 1: bad JSON")
+    refuses(
+        '[{"id": 1, "items": [1]}]\n[{"id": 2, "items": [2]}]', "items hold rankings"
+    )
     reads(
         '{"Q": 1.50, "top": [12345678901234567890]}',
         '["12345678901234567890"]',

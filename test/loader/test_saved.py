@@ -94,6 +94,7 @@ def test_headers_in_any_case_and_order():
 
 
 def test_rows_that_hold_no_data():
+    reads(" id | rank1\n----+------\n q | a\n# a note\n(1 row)\n", '["a"]')
     reads("user,item,rank\n-,-,-\nu,a,1\n\ufeffuser,item,rank\nu,b,2\n", '["a","b"]')
     reads("id,1,2\nq,30,10\nr,10,20\nTotal,40,30\n", "[30,10] [10,20]", says="totals")
     reads("id,1,2\nq,30,10\ntotal,10,20\n", "[30,10] [10,20]")

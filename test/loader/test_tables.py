@@ -51,11 +51,14 @@ def test_a_list_in_a_cell():
     reads('q,results\na,"[1 2\n 3]"\n', "[1,2,3]")
     asks('q,results\na,"x, y;z"\n', "--split ';'", '["x, y","z"]')
     asks("q,old,new\na,[1],[2]\n", "--item new", "[2]")
+    refuses("query,results\nq1,[1,2,3]\n", "line 2: the row has 4 cells")
     refuses("q,results\na,[1]\nb,oops\n", 'line 3: "oops" is not a list')
     refuses("q,results\na,[1 2 ... 9]\n", "line 2: .*shortened")
 
 
 def test_a_row_an_item():
+    reads("query,run,doc,score\nq,old,a,1\nq,new,b,2\n", '["a"] ["b"]')
+    reads("keyword,country,url,rank\nk,de,a,1\nk,fr,b,1\n", '["a"] ["b"]')
     reads(
         "userId,movieId,rating,timestamp\n1,5,3,99\n1,6,4,98\n",
         "[6,5]",
@@ -85,7 +88,26 @@ def test_a_row_an_item():
     refuses("user,item,rank\nu,a,1\n", 'no column "nope"', "--item nope")
 
 
+def test_a_column_that_describes_the_item_is_no_key():
+    reads(",doc,score\n0,a,1\n1,b,2\n", '["b","a"]')
+    reads("Rank,Country\n1,Fr\n2,De\n", '["Fr","De"]')
+    reads("user,title,country,rank\nu,a,Fr,1\nu,b,De,2\nu,c,Fr,3\n", '["a","b","c"]')
+    asks("rank,song,artist\n1,a,X\n2,b,Y\n3,c,X\n", "--key 0", '["a","b","c"]')
+    asks("id,title,score\n1,a,1\n2,b,2\n", "--key 0", '["b","a"]')
+
+
 def test_tables_without_a_header():
+    reads("a,b\n" * 1500 + "b,a,c\n", '["a","b"] ' * 1500 + '["b","a","c"]')
+    refuses("q1 [1,2]\nq2 [3,4]\n", "needs double quotes")
+    refuses("q1\ta,b\nq2\tc,d\n", "--key 1", status=3)
+    refuses("q1\ta,b\nq2\tc,d\n", "--split", "--key 1", 3)
+    reads("q1\ta,b\nq2\tc,d\n", '["a","b"] ["c","d"]', "--key 1 --split ,")
+    reads("A > B\nB = A\n", '["A","B"] [["A","B"]]', "--header 0 --split '>'")
+    refuses(
+        "19,242,3,8812\n18,302,3,8917\n22,377,1,8788\n24,51,2,8806\n",
+        "--score",
+        status=3,
+    )
     reads("d1,d2,d3\nd7,d8\n", '["d1","d2","d3"] ["d7","d8"]')
     reads("Ash\nElm,Ash\nAsh,Oak,Elm\n", '["Ash"] ["Elm","Ash"] ["Ash","Oak","Elm"]')
     reads(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 FORMATS = ("csv", "lines", "json", "trec", "msmarco", "preflib")
 MAX_NAME_BYTES = 63
+NO_KEY = "0"
 
 
 @dataclass
@@ -125,7 +126,7 @@ def parse_options(arguments: list[str]) -> Options:
         action="append",
         default=[],
         metavar="COLUMN",
-        help="a column that tells the lists apart; may be repeated",
+        help="a column that tells the lists apart, or 0 for none; may be repeated",
     )
     add(
         "--item",

@@ -24,6 +24,7 @@ SEPARATORS = {
     " ": "spaces",
 }
 TOTALS = names.words("total totals grandtotal sum")
+REMARK = re.compile(r"# |\(\d+ rows?\)$")
 DECLARATION = re.compile(r'"?sep=([^"])"?[,;\t ]*\n?', re.I)
 
 
@@ -121,6 +122,9 @@ def squared(
     """Give each row a cell for each title, and drop the rows that hold no data."""
     width = len(titles)
     for line, cells in rows:
+        if len(cells) == 1 and REMARK.match(cells[0]):
+            report.count("dropped comments")
+            continue
         if len(cells) < width:
             cells += [""] * (width - len(cells))
         elif has_header and len(cells) > width:

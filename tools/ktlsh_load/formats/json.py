@@ -7,7 +7,8 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, Iterator
 
-from ..options import Options
+from ..notation import STRING
+from ..options import NO_KEY, Options
 from ..problems import BadInput, Doubt, listed, quoted
 from ..report import Report
 from ..rows import Column, Place, Row, key_columns
@@ -18,7 +19,8 @@ from ..table.model import Table
 from .json_rankings import Rankings, choose
 from .json_values import Value, as_text, is_comment, is_container, read_values
 
-OBJECT = re.compile(r'[\[\s]*\{\s*"(?:[^"\\]|\\.)*"\s*:')
+OBJECT = re.compile(rf"[\[\s]*\{{\s*(?:{STRING})\s*:")
+MOST_FIELDS = 20  # an object with more is no record, even if one key is "items"
 WRAPPERS = names.words("data records rows rankings")
 
 
@@ -61,8 +63,9 @@ def read_records(
             raise BadInput(f"expected an object with the field {quoted(field)}", line)
         value = record.pop(field)
         fields = list(record)
-        keys = [fields[names.find(fields, key, line)] for key in options.key]
-        keys = keys or [key for key in fields if not is_container(record[key])]
+        keys = [fields[names.find(fields, k, line)] for k in options.key if k != NO_KEY]
+        if not options.key:
+            keys = [key for key in fields if not is_container(record[key])]
         for key in fields:
             if key not in keys:
                 report.count("fields left out", key)
@@ -143,7 +146,7 @@ def is_mapping(record: dict[str, Any], options: Options) -> bool:
     return (
         any(map(is_container, record.values()))
         and all(value is None or is_container(value) for value in record.values())
-        and (len(record) > 3 or not names.among(list(record), named))
+        and (len(record) > MOST_FIELDS or not names.among(list(record), named))
     )
 
 

@@ -6,6 +6,7 @@ import math
 from itertools import chain
 from typing import Any
 
+from ..cells import is_number
 from ..notation import whole_number
 from ..options import Options
 from ..problems import BadInput, Doubt, listed, quoted
@@ -22,6 +23,13 @@ def choose(
         vocabulary = frozenset([names.plain(option)])
     found = names.among(fields, vocabulary)
     return option if option in fields else fields[found[0]] if len(found) == 1 else None
+
+
+def is_scored_pair(value: Any) -> bool:
+    if not isinstance(value, list) or len(value) != 2:
+        return False
+    item, number = map(as_text, value)
+    return is_number(number) and (isinstance(value[1], Real) or not is_number(item))
 
 
 class Rankings:
@@ -51,6 +59,15 @@ class Rankings:
             return self._from_objects(value, line)
         if set(map(type, value)) <= {str}:
             return value
+        if self._options.cells != "items" and all(map(is_scored_pair, value)):
+            if not self._options.cells:
+                raise Doubt(
+                    "the pairs may be items with numbers; give --cells scores or "
+                    "--cells ranks if so, or --cells items if they are ties",
+                    line,
+                )
+            items, numbers = map(list, zip(*value))
+            return self.ordered(items, numbers, self._options.cells == "ranks", line)
         places: list[Place] = []
         for place in value:
             if isinstance(place, list):
@@ -98,6 +115,10 @@ class Rankings:
 
     def _from_objects(self, objects: list[dict[str, Any]], line: int) -> list[Place]:
         options, fields = self._options, list(objects[0])
+        if names.among(
+            [f for f in fields if isinstance(objects[0][f], list)], names.LISTS
+        ):
+            raise BadInput("the items hold rankings: put each object on a line", line)
         vocabularies = (names.ITEMS[0], names.words("id"), *names.ITEMS[1:])
         choices = chain(
             (choose(fields, frozenset(), option) for option in options.item),

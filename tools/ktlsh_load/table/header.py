@@ -67,7 +67,8 @@ def names_a_layout(records: list[Record], index: int, options: Options) -> bool:
             cell in cells or cell.removesuffix(".0") in cells for cell in later
         )
     widths = sorted(len(row) for _, row in below) or [0]
-    return len(cells) >= widths[len(widths) // 2] and not recurs(cells, below)
+    is_wide = len(cells) >= widths[len(widths) // 2]
+    return (is_wide or sum(map(names.is_known, cells)) > 1) and not recurs(cells, below)
 
 
 def may_be_title(records: list[Record], index: int) -> bool:
@@ -76,7 +77,7 @@ def may_be_title(records: list[Record], index: int) -> bool:
     above = [record for record in records[:index] if not is_comment(record)]
     return (
         sum(map(names.is_known, cells)) > 1
-        or all(filled(record) < filled(records[index]) for record in above)
+        or all(len(r[1]) < len(cells) or 2 * filled(r) <= len(cells) for r in above)
         or above[-1][0] + 1 < line
     )
 
@@ -87,8 +88,13 @@ def named_header(records: list[Record], options: Options) -> int | None:
         for index in range(min(len(records), SEARCHED_ROWS))
         if names_a_layout(records, index, options) and may_be_title(records, index)
     ]
+
     # A title may be "Results", and a row of group names may say "Rank".
-    return max(found, key=lambda index: filled(records[index])) if found else None
+    def weight(index: int) -> tuple[bool, int]:
+        cells = records[index][1]
+        return sum(map(names.is_known, cells)) > 1, len(cells)
+
+    return max(found, key=weight) if found else None
 
 
 def below_title(records: list[Record]) -> int:

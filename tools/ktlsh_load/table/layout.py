@@ -10,6 +10,7 @@ from ..cells import are_numbers, is_missing, is_number
 from ..problems import BadInput, Doubt
 from ..rows import Row
 from . import long, names, wide
+from .header import shape
 from .model import Table
 
 ROW_AN_ITEM = "--key, --item, and --rank or --score if a row holds one item"
@@ -30,6 +31,9 @@ def starts_with_key(rows: list[list[str]]) -> bool:
         return False
     if all(map(is_number, first)):
         return is_counter(first) and (len(rows) > 9 or set(first).isdisjoint(rest))
+    shapes = set(map(shape, first))
+    if len(shapes) == 1 and shapes.isdisjoint(map(shape, rest)):
+        return True
     return set(first).isdisjoint(rest) and (
         len(set(rest)) < len(rest) or len(set(first)) < len(first) or are_numbers(rest)
     )
@@ -55,9 +59,11 @@ def ends_with_order(rows: list[list[str]]) -> bool:
     numeric = [are_numbers(column) for column in columns]
     if not all(numeric):
         return any(numeric[1:])
-    if len(columns) not in (3, 4) or len(set(columns[0])) == len(rows):
+    if len(columns) not in (3, 4):
         return False
     sizes = [max(map(len, column)) for column in columns[1:3]]
+    if len(set(columns[0])) == len(rows):
+        return len(rows) > 3 and sizes[0] > sizes[1] + 1
     return sizes[0] != sizes[1] and len({(*row[:3],) for row in rows}) == len(rows)
 
 
@@ -65,10 +71,12 @@ def check_headerless(rows: list[list[str]], line: int) -> None:
     """Ask, unless each cell is plainly an item."""
     if max(map(len, rows)) == 1 and len(rows) > 1:
         raise Doubt(
-            "each line holds one item; give --item 1 if they make one ranking, "
-            "or --cells items if each is a ranking",
+            "each line holds one cell; give --item 1 if they make one ranking, "
+            "--split CHAR if each is a list, or --cells items if each is a list of one",
             line,
         )
+    if all(any(cell.count("[") != cell.count("]") for cell in row) for row in rows):
+        raise BadInput("a list in a cell needs double quotes, or tabs around it", line)
     if ends_with_order(rows) or starts_with_key(rows):
         raise Doubt(
             "there is no header, and some columns may not hold items; give --cells "
@@ -104,7 +112,7 @@ def place_columns(table: Table) -> list[int] | None:
 def evident_keys(table: Table) -> list[int]:
     """Where all other columns hold items, or are named for them."""
     if table.options.key:
-        return table.find(table.options.key)
+        return table.given_keys()
     everything = table.besides()
     keys = table.named(names.ROW_NAMES | {""}, everything)
     if table.options.cells != "items":
@@ -155,7 +163,7 @@ def read(table: Table, on_progress: Callable[[], None]) -> Iterator[Row]:
     if options.cells or len(options.item) > 1:
         return read_as_told(table)
 
-    free = table.besides(*table.find(options.key))
+    free = table.besides(*table.given_keys())
     chosen = table.find(options.item)
     lists = [index for index in chosen or free if wide.holds_lists(table, index)]
     named = table.named(names.LISTS, chosen or free)
@@ -192,4 +200,10 @@ def read(table: Table, on_progress: Callable[[], None]) -> Iterator[Row]:
         )
     if not options.key:
         check_headerless(table.sample, table.line)
-    return wide.read_places(table, free, table.find(options.key))
+    elif len(free) == 1:
+        raise Doubt(
+            f"give --item {free[0] + 1} if a row holds one item, "
+            "or --split CHAR if that cell holds a list",
+            table.line,
+        )
+    return wide.read_places(table, free, table.given_keys())

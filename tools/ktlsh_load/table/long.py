@@ -19,8 +19,8 @@ def item_column(table: Table, others: list[int]) -> int:
             return found[0]
         if found:
             break
-    unknown = sorted(set(others) - set(table.named(names.KEYS, others)))
-    if len(unknown) == 1 and (len(others) > 1 or table.options.key):
+    unknown = sorted(set(others) - set(table.named(names.KEYS | names.SCOPES, others)))
+    if len(unknown) == 1:
         return unknown[0]
     raise Doubt(
         f"say which of {table.listed(others)} holds the items, with --item COLUMN",
@@ -28,19 +28,36 @@ def item_column(table: Table, others: list[int]) -> int:
     )
 
 
-def guess_keys(table: Table, others: list[int], are_ranks: bool) -> list[int]:
+def makes_lists(table: Table, keys: list[int], ranks: int | None) -> bool:
+    """Whether these columns split the first rows into what look like whole lists."""
+    lists: dict[tuple[str, ...], list[list[str]]] = {}
+    for row in table.sample:
+        lists.setdefault(tuple(row[index] for index in keys), []).append(row)
+    if ranks is None:
+        return len(lists) < len(table.sample) or len(lists) == 1
+    tops = ("0", "1", "0.0", "1.0")
+    topped = sum(any(row[ranks] in tops for row in rows) for rows in lists.values())
+    return 2 * topped > len(lists) or len(lists) == 1
+
+
+def guess_keys(table: Table, others: list[int], ranks: int | None) -> list[int]:
     """A column that is not known for a key may describe the item, as its title does."""
     keys = table.named(names.KEYS, others)
+    scopes = table.named(names.SCOPES, others)
     if not keys:
         described = table.named(frozenset().union(*names.ITEMS), others)
-        keys = [i for i in others if i not in described and table.titles[i]]
-        if len(keys) > 1 or (others and not keys):
+        keys = [i for i in others if i not in described + scopes and table.titles[i]]
+        if len(keys) > 1 or (keys and not makes_lists(table, keys + scopes, ranks)):
             raise Doubt(
                 f"say which of {table.listed(others)} tell the lists apart, "
-                "with --key COLUMN",
+                "with --key COLUMN, or --key 0 if the file is one ranking",
                 table.line,
             )
-    return sorted({*keys, *table.named(names.QUALIFIERS, others if are_ranks else [])})
+    keys = sorted(keys + scopes)
+    qualified = sorted({*keys, *table.named(names.QUALIFIERS, others)})
+    if qualified == keys or ranks is None:
+        return keys
+    return qualified if makes_lists(table, qualified, ranks) else keys
 
 
 def may_be_several(scored: list[Scored], are_ranks: bool) -> bool:
@@ -55,14 +72,15 @@ def read_items(
     """With no column to order by, the items are in the order of their rows."""
     options, report = table.options, table.report
     ordering = [] if order is None else [order]
-    keys = table.find(options.key)
+    keys = table.given_keys()
     others = table.besides(*ordering, *keys)
     others = sorted(set(others) - set(table.named(names.RANKS | names.SCORES, others)))
     if len(options.item) > 1:
         raise BadInput("with a row an item, give one --item")
     item = table.find(options.item)[0] if options.item else item_column(table, others)
     others = [index for index in others if index != item]
-    keys = keys or guess_keys(table, others, are_ranks)
+    if not options.key:
+        keys = guess_keys(table, others, order if are_ranks else None)
     doubtful = [] if options.key else [index for index in others if index not in keys]
 
     direction = "rising" if are_ranks else "falling"
@@ -91,8 +109,8 @@ def read_items(
         if doubtful and may_be_several(scored, are_ranks):
             raise Doubt(
                 f"an item or a rank comes twice in this line's list, so "
-                f"{table.listed(doubtful)} may tell lists apart besides "
-                f"{table.listed(keys)}; give --key COLUMN for each column that does",
+                f"{table.listed(doubtful)} may tell lists apart; give --key COLUMN "
+                "for each column that does, or --key 0 if none does",
                 line,
             )
         places = by_falling_score(scored)

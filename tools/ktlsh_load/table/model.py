@@ -8,7 +8,7 @@ from typing import Iterable
 
 from ..cells import is_number
 from ..notation import is_list
-from ..options import Options
+from ..options import NO_KEY, Options
 from ..problems import listed
 from ..report import Report
 from ..rows import Column, key_columns
@@ -45,8 +45,11 @@ class Table:
     def listed(self, indexes: Iterable[int]) -> str:
         return listed([self.titles[index] for index in indexes])
 
+    def given_keys(self) -> list[int]:
+        return self.find(key for key in self.options.key if key != NO_KEY)
+
     def keys_besides(self, used: list[int]) -> list[int]:
-        return self.find(self.options.key) or self.besides(*used)
+        return self.given_keys() if self.options.key else self.besides(*used)
 
     def _note_lookalikes(self, indexes: list[int]) -> None:
         spellings: dict[str, str] = {}

@@ -35,8 +35,9 @@ ITEMS = (
 KEYS = with_ids("query topic user viewer voter respondent customer session list") | (
     words("qid uid keyword search ballotid")
 )
-# These split a key's lists further, where the items have ranks.
-QUALIFIERS = with_ids("run tenant") | words("locale country language device engine")
+# These split a key's lists further. A country may also be an item's.
+SCOPES = with_ids("run tenant") | words("locale device engine")
+QUALIFIERS = words("country language")
 ROW_NAMES = KEYS | words("id name key index weight count")
 
 PLACE_WORDS = "rank|place|position|choice|preference|^(pos|pref|top)$"
@@ -50,7 +51,7 @@ def plain(name: str) -> str:
 
 
 def is_known(name: str) -> bool:
-    vocabularies = (RANKS, SCORES, LISTS, ROW_NAMES, QUALIFIERS, *ITEMS)
+    vocabularies = (RANKS, SCORES, LISTS, ROW_NAMES, SCOPES, QUALIFIERS, *ITEMS)
     return any(plain(name) in vocabulary for vocabulary in vocabularies)
 
 
@@ -62,6 +63,8 @@ def numbered(name: str) -> tuple[str, int] | None:
     """The stem and the number of a name such as "Rank 2" or "second choice"."""
     match = NUMBERED.fullmatch(plain(re.sub(r"(?<=\d)\.0$", "", name)[:80]))
     if match is None:
+        return None
+    if not (match[1] or match[4]) and re.search(r"[^\w#.\s]", name):
         return None
     number = int(match[2]) if match[2] else ORDINALS.index(match[3]) + 1
     return match[1] + match[4], number
@@ -81,6 +84,8 @@ def series(names: Sequence[str]) -> dict[str, list[int]]:
     for stem, columns in members.items():
         numbers, indexes = zip(*sorted(columns))
         if len(set(numbers)) < len(numbers) or numbers[0] > 1:
+            continue
+        if not stem and list(indexes) not in (sorted(indexes), sorted(indexes)[::-1]):
             continue
         if is_place_stem(stem) or numbers[-1] - numbers[0] == len(numbers) - 1 > 0:
             result[stem] = list(indexes)

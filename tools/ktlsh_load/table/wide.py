@@ -31,9 +31,11 @@ def read_places(table: Table, places: list[int], keys: list[int]) -> Iterator[Ro
     columns = table.describe(how, keys, places)
     # Among numbers, R's NA can only be a gap.
     are_ids = are_numbers(cell for index in places for cell in table.column(index))
-    known = len(table.titles)
+    # With no header, a later row may be longer than any of the first.
+    width = len(table.titles)
+    rest = slice(width, None if places[-1] == width - 1 else 0)
     for line, cells in table.records:
-        listed = [cells[index] for index in places] + cells[known:]
+        listed = [cells[index] for index in places] + cells[rest]
         if are_ids:
             listed = ["NaN" if cell and is_missing(cell) else cell for cell in listed]
         items = items_in(table, listed, line)
