@@ -6,6 +6,7 @@ use warnings FATAL => 'all';
 use Ktlsh::Damage;
 use Ktlsh::Node;
 use Ktlsh::Page;
+use List::Util qw(first);
 use Test::More;
 
 my $node = Ktlsh::Node->launch('main');
@@ -26,6 +27,14 @@ sub leaf
 	} reverse Ktlsh::Page->load_all($file);
 
 	return $leaf // die 'no such leaf';
+}
+
+# Point a downlink elsewhere. Its leaf is one in which a list ends, so that inserts go there.
+sub misdirect
+{
+	my ($parent, $block) = @_;
+
+	return $parent->set(link_block => (first { $parent->child($_)->get('list_count') > 1 } 1 .. 400), $block);
 }
 
 # Save a page, and expect the error at its parent, the root.
@@ -50,7 +59,7 @@ my @cases = (
 	[ 'metapage: other pairs', sub { meta()->set(variant => 1)->save; undef }, $missing ],
 	[ 'metapage: size', sub { meta()->add(pd_lower => -8) }, 'wrong size' ],
 	[ 'metapage: lost length', sub { meta()->add(length_word => 0, -(1 << 10)) }, 'lacks the length' ],
-	[ 'metapage: impossible length', sub { meta()->set(length_word => 156, 1 << 20) }, 'impossible length', 'scan bitmap' ],
+	[ 'metapage: impossible length', sub { meta()->set(length_word => 781, 1 << 20) }, 'impossible length', 'scan bitmap' ],
 
 	[ 'file: empty', sub { cut_file(0) }, 'file is too short', $all ],
 	[ 'file: no root', sub { cut_file(1) }, 'file is too short', $all ],
@@ -77,13 +86,13 @@ my @cases = (
 	[ 'downlink: key too high', sub { root()->set(link_head => 3, ~0) }, "$child|out of order", 'vacuum' ],
 	[ 'downlink: key moved', sub { root()->add(link_rest => 3, 1) }, $child, 'vacuum' ],
 	[ 'downlink: listed twice', sub { root()->set(order => 3, root()->get(order => 2)) }, "$child|out of order", $all ],
-	[ 'downlink: inner page to itself', sub { inner()->set(link_block => 3, inner()->block) }, $child, $all, 'tall' ],
-	[ 'downlink: cycle through the root', sub { inner()->set(link_block => 3, 1) }, $child, $all, 'tall' ],
+	[ 'downlink: inner page to itself', sub { misdirect(inner(), inner()->block) }, $child, $all, 'tall' ],
+	[ 'downlink: cycle through the root', sub { misdirect(inner(), 1) }, $child, $all, 'tall' ],
 	[
 		'downlink: cycle of two inner pages',
 		sub {
 			my ($left, $right) = map { root()->child($_) } 0, 1;
-			$_->[0]->set(link_block => 3, $_->[1]->block)->save for [ $left, $right ], [ $right, $left ];
+			misdirect($_->[0], $_->[1]->block)->save for [ $left, $right ], [ $right, $left ];
 			undef;
 		},
 		$child, $all, 'tall'
@@ -146,7 +155,7 @@ for my $i (0 .. $#cases)
 	$blocks[$i] = ref $blamed ? $blamed->save->block : $blamed // '\d+';
 }
 $file = $files[-1];
-meta()->set(version => 2)->set(page_id => 0)->save;
+meta()->set(version => 4)->set(page_id => 0)->save;
 $node->start;
 
 my $session = $node->session;
@@ -180,7 +189,7 @@ subtest 'an unknown format version' => sub {
 	my $table = 't' . @cases;
 	my $outcomes = outcomes($session, $table);
 
-	like($outcomes->{$_}, qr{^0A000 / index "${table}_index" has unknown format version 2 / .*version 1.*REINDEX}, $_)
+	like($outcomes->{$_}, qr{^0A000 / index "${table}_index" has unknown format version 4 / .*versions 1 to 3.*REINDEX}, $_)
 	  for sort keys %$outcomes;
 	reindex_mends($table);
 };

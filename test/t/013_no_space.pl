@@ -31,7 +31,7 @@ sub runs_out
 
 sub insert { return "INSERT INTO lists SELECT id, ranking(id) FROM generate_series($_[0], $_[1]) id" }
 
-$node->create_lists('lists', 4000, with => 'fillfactor = 100');
+$node->create_lists('lists', 8000, with => 'fillfactor = 100');
 my $file = $node->file_of('lists_index');
 cmp_ok(-s $file, '>', 1 << 20, 'the index is larger than a WAL segment');
 my ($number) = $file =~ /(\d+)$/;
@@ -42,13 +42,13 @@ for my $case ([ 'at the first split', 0 ], [ 'after some splits', 5 ], [ 'within
 	my ($name, $pages) = @$case;
 	my $limit = (-s $file) + $pages * Ktlsh::Page::SIZE;
 
-	runs_out($limit, insert(4001, 6000), $cannot_extend, "an insert fails $name");
+	runs_out($limit, insert(8001, 10000), $cannot_extend, "an insert fails $name");
 	is(-s $file, $limit, 'the file is at the limit');
 	$node->is_sound('lists', 'after the failure');
 }
-is($node->sql('SELECT count(*) FROM lists'), 4000, 'the failed inserts left no row');
+is($node->sql('SELECT count(*) FROM lists'), 8000, 'the failed inserts left no row');
 
-$session->query_safe(insert(4001, 5000));
+$session->query_safe(insert(8001, 9000));
 $node->is_sound('lists', 'the same backend goes on, once there is space');
 
 runs_out(1 << 20, 'REINDEX INDEX lists_index', qr/could not extend file/, 'a build fails in its load');
@@ -75,8 +75,8 @@ $node->crash;
 $node->start;
 $node->is_sound($_, "$_, after a crash") for qw(lists small);
 $node->sql('VACUUM (INDEX_CLEANUP ON) lists');
-is($node->stats('lists_index')->{rows}, 5000, 'VACUUM removes what the failures left');
-$node->add_lists('lists', 5001, 5500, 1);
+is($node->stats('lists_index')->{rows}, 9000, 'VACUUM removes what the failures left');
+$node->add_lists('lists', 9001, 9500, 1);
 $node->is_sound('lists', 'with the failed rows\' places reused');
 
 done_testing();

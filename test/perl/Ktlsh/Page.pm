@@ -8,6 +8,8 @@ package Ktlsh::Page;
 use strict;
 use warnings FATAL => 'all';
 
+use List::Util qw(max min);
+
 use constant { SIZE => 8192, HEADER => 24, NODE_START => 72, END_OF_DATA => 8184 };
 
 # Each field's offset and pack() format.
@@ -15,12 +17,15 @@ my %fields = (
 	pd_lower => [ 12, 'S' ],
 	pd_upper => [ 14, 'S' ],
 	pd_special => [ 16, 'S' ],
+	pd_pagesize_version => [ 18, 'S' ],
 	kind => [ END_OF_DATA + 4, 'S' ],
 	page_id => [ END_OF_DATA + 6, 'S' ],
 
 	magic => [ 24, 'L' ],
 	version => [ 28, 'L' ],
 	variant => [ 32, 'L' ],
+	widest_tie => [ 36, 'S' ],
+	threshold => [ 38, 'S' ],
 
 	low_bucket => [ 24, 'Q' ],
 	low_tid => [ 32, 'Q' ],
@@ -73,6 +78,17 @@ sub load_all
 	my ($class, $file) = @_;
 
 	return map { $class->load($file, $_) } 0 .. (-s $file) / SIZE - 1;
+}
+
+# An empty page of this kind, not yet saved.
+sub create
+{
+	my ($class, $file, $block, $kind) = @_;
+	my $self = bless { file => $file, block => $block, bytes => "\0" x SIZE }, $class;
+
+	$self->set($_ => END_OF_DATA) for qw(pd_upper pd_special);
+	return $self->set(pd_lower => HEADER)->set(pd_pagesize_version => SIZE + 4)
+	  ->set(kind => $kind)->set(page_id => 0xFF8B);
 }
 
 # Write it back, or over another block.
@@ -155,6 +171,93 @@ sub overwrite
 }
 
 sub zero { return $_[0]->overwrite(0, "\0" x SIZE) }
+
+sub sketch_size { return $_[0] > 10000 ? 0 : min($_[0], 32) }
+
+sub read_sketch
+{
+	my ($self, $array, $i, $length) = @_;
+
+	return unpack 'H*', substr $self->{bytes}, ($self->place($array, $i))[0], sketch_size($length);
+}
+
+# The postings in and below a node, each [list, subkey, address, length, sketch in hex].
+sub postings
+{
+	my ($self) = @_;
+	my $bits = $self->get('offset_bits');
+	my @postings;
+
+	return map { $self->child($_)->postings } 0 .. $self->get('count') - 1 unless $self->is_leaf;
+	for my $list (0 .. $self->get('list_count') - 1)
+	{
+		for my $i ($self->get(start => $list) .. $self->get(start => $list + 1) - 1)
+		{
+			my $tid = $self->get(tid => $i);
+			my $length = $self->get('base_length') + $self->get(length => $i);
+
+			push @postings,
+			  [
+				$self->get(list => $list), $self->get(subkey => $i), $tid >> $bits << 16 | $tid % (1 << $bits),
+				$length, $self->read_sketch(sketch => $i, $length)
+			  ];
+		}
+	}
+	for my $i (0 .. $self->tail_count - 1)
+	{
+		my @fields = map { $self->get("tail_$_" => $i) } qw(list subkey tid length);
+
+		push @postings, [ @fields, $self->read_sketch(tail_sketch => $i, $fields[3]) ];
+	}
+	return @postings;
+}
+
+# Make a new node a leaf of these sorted postings, in columns that are wide enough for any.
+sub pack_postings
+{
+	my ($self, @postings) = @_;
+	my @starts = grep { $_ == 0 || $postings[$_][0] != $postings[ $_ - 1 ][0] } 0 .. $#postings;
+	my $width = max 0, map { sketch_size($_->[3]) } @postings;
+
+	$self->set(count => scalar @postings)->set(list_count => scalar @starts)->set(tid_width => 6)
+	  ->set(offset_bits => 16)->set(length_width => 2)->set(sketch_width => $width);
+	$self->overwrite(
+		NODE_START, join '',
+		pack('L*', map { $postings[$_][0] } @starts),
+		pack('S*', @starts, scalar @postings, map { $_->[1] } @postings),
+		pack('(a6)*', map { pack 'Q<', $_->[2] } @postings),
+		pack('v*', map { $_->[3] } @postings),
+		map { pack "a$width", pack 'H*', $_->[4] } @postings);
+	return $self->set(pd_lower => $self->tail_start);
+}
+
+# Make a new node the parent of these, which are in key order.
+sub adopt
+{
+	my ($self, @children) = @_;
+
+	$self->set(level => $children[0]->get('level') + 1)->set(count => scalar @children)
+	  ->set(pd_lower => NODE_START + 2 * @children)->add(pd_upper => -16 * @children);
+	for my $i (0 .. $#children)
+	{
+		my ($bucket, $tid) = map { $children[$i]->get($_) } qw(low_bucket low_tid);
+
+		$self->set(order => $i, $i)->set(link_head => $i, $bucket << 16 | $tid >> 32)
+		  ->set(link_rest => $i, $tid & 0xFFFFFFFF)->set(link_block => $i, $children[$i]->block);
+	}
+	return $self;
+}
+
+# The lengths that a metapage lists.
+sub lengths
+{
+	my ($self) = @_;
+
+	return map {
+		my ($word, $first) = ($self->get(length_word => $_), 64 * $_);
+		$word ? map { $first + $_ } grep { $word >> $_ & 1 } 0 .. 63 : ()
+	} 0 .. ($self->get('pd_lower') - 40) / 8 - 1;
+}
 
 # Take the last posting off a leaf's tail, and leave a well-formed page.
 sub drop_last_posting

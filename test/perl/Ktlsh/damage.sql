@@ -36,7 +36,7 @@ END $$;
 
 -- A table whose index has packed postings and tails, on two levels or on three, and a
 -- row for VACUUM to remove. Returns the index's file.
-CREATE TABLE source AS SELECT id, ranking(id) FROM generate_series(1, 2000) id;
+CREATE TABLE source AS SELECT id, ranking(id) FROM generate_series(1, 4000) id;
 
 CREATE FUNCTION create_victim(tab text, is_tall boolean) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
@@ -46,7 +46,7 @@ BEGIN
 		INSERT INTO %1$s SELECT * FROM source WHERE id <= 30;
 		INSERT INTO %1$s VALUES (0, NULL);
 		DELETE FROM %1$s WHERE id = 0 $sql$,
-		tab, CASE WHEN is_tall THEN 2000 ELSE 150 END, CASE WHEN is_tall THEN 10 ELSE 30 END);
+		tab, CASE WHEN is_tall THEN 4000 ELSE 150 END, CASE WHEN is_tall THEN 10 ELSE 30 END);
 	ASSERT height = CASE WHEN is_tall THEN 3 ELSE 2 END FROM ktlsh_stats(tab || '_index');
 	PERFORM ktlsh_check(tab || '_index');
 	RETURN pg_relation_filepath(tab || '_index');
