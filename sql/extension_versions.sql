@@ -7,7 +7,7 @@ ALTER TABLE probes ADD PRIMARY KEY (number);
 SET enable_hashjoin = off;
 SET enable_mergejoin = off;
 
--- 18 removes a self-join on a key, after the conditions have been rewritten.
+-- 18 removes a self-join on a key.
 SELECT try_each('SELECT a.id FROM lists a JOIN lists b USING (id) WHERE %s', $$
 	a.ranking <~> :q < 0.3
 	b.ranking <~> :q < 0.3
@@ -34,7 +34,7 @@ $$);
 SELECT substring(try($$SELECT ranking <~> :q FROM probes LEFT JOIN lists ON ranking <~> query < 0.1
 	ORDER BY 1 LIMIT 500$$, true) FROM ': (.*)');
 
--- A needless outer join is removed, with its rewritten condition.
+-- A needless outer join is removed, with its condition.
 SELECT try('SELECT number FROM probes LEFT JOIN lists ON id = number AND ranking <~> query < 0.3');
 
 -- 18 gives grouped expressions a range table entry of their own.

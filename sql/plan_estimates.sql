@@ -43,6 +43,40 @@ SELECT judge_radii('ballots a JOIN ballots b ON a.ranking <~@ topk_ball(b.rankin
 SELECT judge_radii('probes WHERE EXISTS (SELECT FROM sparse WHERE ranking <~> query <= %s)');
 SELECT judge_radii($$(SELECT ranking <~> '[0,1,2]' AS d FROM sparse UNION ALL SELECT ranking <~> '[0,1,2]' FROM ballots) _ WHERE d <= %s$$);
 
+-- Each measure on its own scale, for a known query and for a join
+CREATE TABLE voters AS SELECT ranking AS query FROM ballots WHERE id <= 16;
+ANALYZE voters;
+CREATE FUNCTION judge_thresholds(template text, thresholds float8[]) RETURNS text LANGUAGE sql
+RETURN (SELECT string_agg(judge(format(template, threshold)), ', ') FROM unnest(thresholds) threshold);
+SELECT judge_thresholds(format('ballots WHERE ' || test, $$'[0,1,2,3,4]'$$), thresholds),
+	judge_thresholds(format('voters JOIN ballots ON ' || test, 'query'), thresholds),
+	test
+FROM (VALUES ('topk_overlap(ranking, %s) >= %%s', '{0,2,4}'::float8[]), ('topk_jaccard(ranking, %s) > %%s', '{0,0.3,0.5}'),
+	('topk_rbo(ranking, %s) > %%s', '{0,0.4,0.6}'), ('topk_footrule(ranking, %s) < %%s', '{20,40,200}'),
+	('kendall_kp(ranking, %s, 1) < %%s', '{20,40,200}')) _ (test, thresholds);
+SELECT judge_thresholds('probes JOIN sparse ON topk_overlap(ranking, query) >= %s', '{0,1,4,10,11}');
+SELECT judge_thresholds('probes JOIN sparse ON topk_rbo(ranking, query, 0.8) > %s', '{-1,0,0.5,1}');
+SELECT judge('probes JOIN sparse ON topk_overlap(ranking, query) >= 4 OR ranking <~> query < 0.1');
+
+-- A threshold from a column goes by that column's values.
+CREATE TABLE radii AS SELECT step / 10.0 AS radius FROM generate_series(1, 16) step;
+ANALYZE radii;
+SELECT judge($$radii JOIN sparse ON ranking <~> '[1,2,3]' < radius$$);
+
+-- Partitions, joined whole or one by one, with no statistics for their parent
+CREATE TABLE parts (LIKE sparse, half int) PARTITION BY LIST (half);
+CREATE TABLE part_0 PARTITION OF parts FOR VALUES IN (0);
+CREATE TABLE part_1 PARTITION OF parts FOR VALUES IN (1);
+INSERT INTO parts SELECT *, id % 2 FROM sparse WHERE id % 1000 < 100;
+ANALYZE part_0, part_1;
+SELECT judge('parts WHERE topk_overlap(ranking, items(1, 1, 10, 100000)::topk) >= 4');
+SELECT estimate('SELECT FROM parts a JOIN parts b ON topk_overlap(a.ranking, b.ranking) >= 4') BETWEEN 5000 AND 25000;
+SET enable_partitionwise_join = on;
+SELECT count(*), max((node->'Plan Rows')::int) < 10000
+FROM plan_nodes('SELECT FROM parts a JOIN parts b ON a.half = b.half AND topk_overlap(a.ranking, b.ranking) >= 4') node
+WHERE node ? 'Join Type';
+RESET enable_partitionwise_join;
+
 -- For a query unknown at planning, the estimate still rises with the radius.
 SELECT bool_and(rows >= fewer), min(rows) < 100, max(rows) FROM (
 	SELECT rows, lag(rows) OVER (ORDER BY step) AS fewer FROM generate_series(0, 40) step,
@@ -54,9 +88,49 @@ SELECT scans('SELECT id FROM ' || source) <> 'no index' AS indexed, source FROM 
 	$$sparse WHERE kendall_k0(ranking, (SELECT query FROM probes LIMIT 1)) < 20$$,
 	$$sparse ORDER BY ranking <~> items(1, 1, 10, 100000)::topk LIMIT 10$$,
 	$$sparse JOIN probes ON ranking <~> query < 0.2$$,
+	$$sparse WHERE topk_overlap(ranking, items(1, 1, 10, 100000)::topk) >= 4$$,
+	$$sparse WHERE topk_rbo(ranking, (SELECT query FROM probes LIMIT 1)) > 0.7$$,
+	$$sparse ORDER BY topk_jaccard(ranking, items(1, 1, 10, 100000)::topk) DESC LIMIT 10$$,
+	$$sparse WHERE topk_overlap(ranking, '[1,2,3]') >= 0$$,
+	$$sparse WHERE topk_footrule(ranking, (SELECT query FROM probes LIMIT 1)) <= 110$$,
+	$$ballots WHERE topk_overlap(ranking, '[0,1,2,3,4]') >= 2$$,
+	$$ballots WHERE topk_rbo(ranking, (SELECT query FROM probes LIMIT 1)) > 0.2$$,
 	$$sparse WHERE ranking <~> '[1,2,3]' <= 1$$,
 	$$sparse JOIN probes ON ranking <~> query <= 1$$,
 	$$ballots WHERE ranking <~> '[0,1,2,3,4]' < 0.9$$]) source;
+
+-- A B-tree serves a small tenant, and the scoped index a large one.
+CREATE TABLE tenants AS SELECT CASE WHEN id <= 5000 THEN 0 ELSE id / 20 END AS tenant, * FROM sparse;
+CREATE INDEX by_tenant ON tenants (tenant);
+CREATE INDEX by_scope ON tenants USING ktlsh (tenant, ranking);
+ANALYZE tenants;
+SELECT tenant, node->>'Index Name', search FROM unnest('{0,300}'::int[]) tenant,
+	unnest(ARRAY[$$AND ranking <~> items(1, 1, 10, 100000)::topk < 0.2$$, $$ORDER BY ranking <~> items(1, 1, 10, 100000)::topk LIMIT 10$$]) search,
+	plan_nodes(format('SELECT id FROM tenants WHERE tenant = %s %s', tenant, search)) node
+WHERE node ? 'Index Name' ORDER BY 1, 3;
+
+-- Measuring long rankings is dear, so the index pays even on a few rows, stored
+-- apart on few pages.  ANALYZE takes the longest, and ties.
+CREATE TABLE long AS SELECT id, ARRAY(SELECT hashint4(id / 2 * 1000 + i) FROM generate_series(1, 700) i)::topk AS ranking
+FROM generate_series(1, 400) id;
+CREATE INDEX ON long USING ktlsh (ranking);
+CREATE TABLE longest AS SELECT CASE WHEN id % 2 = 0 THEN ARRAY(SELECT generate_series(id, id + 39999))::topk
+	ELSE ARRAY(SELECT ARRAY[i, -i] FROM generate_series(id, id + 19999) i)::topk END AS ranking
+FROM generate_series(1, 12) id;
+ANALYZE long, longest;
+SELECT scans('SELECT id FROM long WHERE ranking <~> (SELECT ranking FROM long LIMIT 1) < 0.05') <> 'no index',
+	judge('long WHERE topk_overlap(ranking, (SELECT ranking FROM long LIMIT 1)) >= 300');
+SELECT count(*) FROM pg_statistic WHERE starelid = 'longest'::regclass AND 21137 IN (stakind1, stakind2, stakind3, stakind4);
+
+-- Statistics as 0.1.0 stored them, which say that a hundredth of the rows lie within each step
+CREATE TABLE old AS TABLE sparse;
+ANALYZE old;
+UPDATE pg_statistic SET stakind3 = 0, stakind4 = 21137, stakind2 = 0, stakind1 = 0, stanumbers4 =
+	'{1,10,0.001}'::real[] || ARRAY(SELECT (step % 21 + 1)::real / 100 FROM generate_series(0, 41) step)::real[]
+WHERE starelid = 'old'::regclass AND staattnum = 2;
+SELECT estimate('SELECT FROM old WHERE ' || format(test, '(SELECT query FROM probes LIMIT 1)')), test FROM unnest(ARRAY[
+	'ranking <~> %s <= 0.5', 'ranking <~> %s < 1', 'ranking <~> %s <= 1', 'kendall_k0(ranking, %s) <= 50',
+	'topk_overlap(ranking, %s) >= 5']) test;
 
 -- Before any ANALYZE
 CREATE TABLE fresh WITH (autovacuum_enabled = off) AS TABLE sparse;

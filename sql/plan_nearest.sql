@@ -21,6 +21,8 @@ SELECT try_each('SELECT id FROM lists %s', $$
 	ORDER BY ranking <~> :q, id LIMIT 10 OFFSET 45
 	ORDER BY ranking <~> :q, ranking <~> '[3,2,1]', id LIMIT 60
 	ORDER BY 1 - (ranking <~> :q) DESC NULLS LAST, id
+	ORDER BY 1 - (ranking <~> :q) DESC, id
+	ORDER BY ranking <~> :q NULLS FIRST, id LIMIT 70
 	WHERE id % 100 = 0 ORDER BY ranking <~> :q, id LIMIT 6
 	WHERE ranking IS NULL ORDER BY ranking <~> :q, id LIMIT 5
 	WHERE (ranking <~> :q, id) > (0.03, 200) ORDER BY ranking <~> :q, id LIMIT 40
@@ -66,9 +68,7 @@ RESET plan_cache_mode;
 -- Orders that the index cannot give
 SELECT try_each('SELECT id FROM lists ORDER BY %s, id LIMIT 70', $$
 	ranking <~> :q DESC NULLS LAST
-	ranking <~> :q NULLS FIRST
 	1 - (ranking <~> :q)
-	1 - (ranking <~> :q) DESC
 	id % 2, ranking <~> :q
 	ranking <~> topk_head(reversed(ranking), 2)
 	topk_head(ranking, 3) <~> :q

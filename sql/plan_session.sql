@@ -66,4 +66,22 @@ SELECT try('SELECT id FROM fresh WHERE ranking <~> :q < 0.3');
 ROLLBACK;
 SELECT scans('TABLE near') <> 'no index';
 
+-- With the catalog of 0.1.0, and a user's function that has a later measure's name;
+-- then updated under the open connection.
+BEGIN;
+DROP EXTENSION ktlsh CASCADE;
+CREATE EXTENSION ktlsh SCHEMA public VERSION '0.1.0';
+CREATE FUNCTION public.topk_jaccard(topk, topk) RETURNS float8 IMMUTABLE LANGUAGE plpgsql AS 'BEGIN RETURN 1; END';
+CREATE TABLE fresh AS SELECT id, items::topk AS ranking FROM arrays;
+CREATE INDEX ON fresh USING ktlsh (ranking);
+ANALYZE fresh;
+SET LOCAL enable_bitmapscan = off;
+SET LOCAL enable_sort = off;
+\set spellings 'WHERE ranking <~> :q < 0.3\nORDER BY kendall_k0(ranking, :q), id\nORDER BY 1 - (ranking <~> :q) DESC, id\nWHERE topk_overlap(ranking, :q) >= 4\nWHERE topk_jaccard(ranking, :q) >= 0.5'
+SELECT try_each('SELECT id FROM fresh %s', :'spellings');
+DROP FUNCTION topk_jaccard;
+ALTER EXTENSION ktlsh UPDATE;
+SELECT try_each('SELECT id FROM fresh %s', :'spellings');
+ROLLBACK;
+
 DROP SCHEMA scratch CASCADE;

@@ -15,6 +15,7 @@
 #include "storage/lmgr.h"
 #include "utils/guc.h"
 #include "utils/rel.h"
+#include "utils/selfuncs.h"
 #include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
@@ -180,23 +181,13 @@ equivalence_members(EquivalenceClass *eclass, Relids relids)
 #endif
 }
 
-/* A clause that stands exactly where another does. */
-static inline RestrictInfo *
-restrictinfo_like(PlannerInfo *root, Expr *clause, const RestrictInfo *old)
+static inline double
+array_length_guess(PlannerInfo *root, Node *array)
 {
-#if PG_VERSION_NUM >= 160000
-	RestrictInfo *info = make_restrictinfo(
-		root, clause, old->is_pushed_down, old->has_clone, old->is_clone,
-		old->pseudoconstant, old->security_level, old->required_relids,
-		old->incompatible_relids, old->outer_relids);
-
-	info->rinfo_serial = old->rinfo_serial;
-	return info;
+#if PG_VERSION_NUM >= 170000
+	return estimate_array_length(root, array);
 #else
-	return make_restrictinfo(root, clause, old->is_pushed_down, old->outerjoin_delayed,
-							 old->pseudoconstant, old->security_level,
-							 old->required_relids, old->outer_relids,
-							 old->nullable_relids);
+	return estimate_array_length(array);
 #endif
 }
 

@@ -35,7 +35,7 @@ EXCEPTION WHEN SQLSTATE 'UNDO0' THEN
 END $$;
 
 -- The same from a sequential scan, and as written, also inside views and functions:
--- while one of the extension's functions is missing, the planner rewrites nothing.
+-- while one of the extension's functions is missing, the planner knows none of them.
 CREATE FUNCTION reference_rows(statement text, afterwards text) RETURNS text[] LANGUAGE plpgsql
 SET enable_seqscan = on SET enable_indexscan = off SET enable_bitmapscan = off
 SET max_parallel_workers_per_gather = 0 AS $$
@@ -50,7 +50,7 @@ BEGIN
 	DISCARD PLANS;
 	ASSERT NOT EXISTS (
 		SELECT FROM scratch.plan_nodes(statement) node, substring(node::text, '\w+_within|topk_closer_than') call
-		WHERE strpos(statement, call) = 0 OR node ? 'Order By'), 'the reference was rewritten';
+		WHERE strpos(statement, call) = 0 OR node ? 'Order By'), 'the reference is not as written';
 	rows := scratch.rows_of(statement, afterwards);
 	RAISE SQLSTATE 'UNDO0';
 EXCEPTION WHEN SQLSTATE 'UNDO0' THEN

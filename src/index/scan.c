@@ -206,7 +206,7 @@ static void
 find_candidates(IndexScanDesc scan, CandidateSink sink, void *sink_state)
 {
 	const SearchScan *state = scan->opaque;
-	ProbeRule rule = probe_rule_in_force();
+	ProbeRule rule = probe_rule_for_scan(scan);
 	Ball ball;
 
 	if (choose_ball(scan, &ball))

@@ -6,18 +6,29 @@
 
 #include <math.h>
 
+#include "access/detoast.h"
 #include "commands/vacuum.h"
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
-#include "utils/memutils.h"
 
 #include "planner/planner.h"
+#include "planner/profile.h"
 
 /* These keep it to about a tenth of a second, and a few megabytes. */
 #define MOST_ROWS 5000
 #define MOST_QUERIES 400
+#define FEWEST_QUERIES 4
 #define MOST_BYTES (8 * 1024 * 1024)
-#define MOST_ITEMS_COMPARED 20000000
+#define MOST_WORK 25000000 /* items read */
+#define CALL_WORK 10	   /* what a measure takes beside its items */
+
+/* The pairs that show how distances are spread, and what a pair costs. */
+#define PILOT_PAIRS 200
+
+/* Of the pairs that share under one item in so many, one in so many is measured. */
+#define THINNING 16
+
+#define STRANGER_LENGTHS 64
 
 typedef struct StandardAnalysis
 {
@@ -29,8 +40,50 @@ typedef struct Sample
 {
 	Topk rows[MOST_ROWS];
 	int count;
+
+	/* Sums over the rows. */
 	int64 items;
+	int64 compressed_bytes;
+	int64 external_bytes;
+	int external_rows;
 } Sample;
+
+/* On each curve, the first point that a pair is within. */
+typedef struct Points
+{
+	uint8 of[MEASURE_COUNT];
+} Points;
+
+/* How the other rows lie around one. */
+typedef struct Tally
+{
+	double common; /* items shared with it */
+	double near[MEASURE_COUNT][CURVE_POINTS + 1];
+
+	/* Rows that share no item are measured once for each length. */
+	struct
+	{
+		int length;
+		int count;
+		Points points;
+	} strangers[STRANGER_LENGTHS];
+} Tally;
+
+static void
+note_storage(Sample *sample, Datum datum)
+{
+	const struct varlena *value = (struct varlena *) DatumGetPointer(datum);
+	int64 stored = (int64) toast_datum_size(datum);
+	int64 raw = (int64) toast_raw_datum_size(datum);
+
+	if (VARATT_IS_EXTERNAL(value))
+	{
+		sample->external_rows++;
+		sample->external_bytes += stored;
+	}
+	if (stored + VARHDRSZ < raw)
+		sample->compressed_bytes += raw;
+}
 
 /*
  * The sample is in heap order.  Stepping by a large prime visits it evenly,
@@ -42,7 +95,8 @@ draw_sample(Sample *sample, VacAttrStats *stats, AnalyzeAttrFetchFunc fetch,
 {
 	size_t bytes = 0;
 
-	for (int i = 0; i < row_count && sample->count < MOST_ROWS && bytes < MOST_BYTES;
+	for (int i = 0; i < row_count && sample->count < MOST_ROWS &&
+					(bytes < MOST_BYTES || sample->count < 2);
 		 i++)
 	{
 		bool is_null;
@@ -52,83 +106,218 @@ draw_sample(Sample *sample, VacAttrStats *stats, AnalyzeAttrFetchFunc fetch,
 
 		if (is_null)
 			continue;
+		note_storage(sample, value);
 		ranking = sample->rows[sample->count++] = topk_from_datum(value);
 		sample->items += ranking.length;
 		bytes += ranking.end - ranking.next;
 	}
 }
 
-static int
-count_common(TopkQuery *query, Topk row)
+static float4
+distance_on(const Profile *profile, int id, TopkQuery *query, Topk row)
 {
-	int common = 0;
+	return (float4) query_distance(query, row, measures[id],
+								   profile->curves[id].parameter);
+}
 
-	for (int i = 0; i < row.length; i++)
-		common += query_position(query, topk_next(&row)) >= 0;
-	return common;
+static bool
+shares_little(int common, const TopkQuery *query, Topk row)
+{
+	return common * THINNING < Min(row.length, query->ranking.length);
+}
+
+static int
+compare_distances(const void *a, const void *b)
+{
+	float4 first = *(const float4 *) a;
+	float4 second = *(const float4 *) b;
+
+	return (first > second) - (first < second);
 }
 
 /*
- * Count the other rows within each step of the q-th.  Returns how many items they
- * have in common with it, in all.
+ * Choose each curve's distances.  Those of real pairs matter where lengths differ.
+ * Returns the work that a pair will take.
  */
 static double
-count_near(const Sample *sample, int q, TopkQuery *query, int *near)
+run_pilot(const Sample *sample, Profile *profile, TopkQuery *query)
 {
-	double common = 0;
+	int length = typical_length(profile);
+	double measuring = MEASURE_COUNT * (2.0 * length + CALL_WORK);
+	int pairs = (int) Max(Min(MOST_WORK / 8 / measuring, PILOT_PAIRS), 2);
+	float4 seen[MEASURE_COUNT][PILOT_PAIRS];
+	double measured = 0;
 
-	query_prepare(query, sample->rows[q]);
-	for (int r = 0; r < sample->count; r++)
+	for (int i = 0; i < pairs; i++)
 	{
-		Topk row = sample->rows[r];
-		double distance = query_distance(query, row, measures[MEASURE_DISTANCE], 0);
+		Topk row = sample->rows[(i + 1 + i / sample->count) % sample->count];
+		int common;
 
-		if (r == q || distance == 1)
-			continue;
-		near[(int) ceil(distance * PROFILE_STEPS)]++;
-		common += count_common(query, row);
+		CHECK_FOR_INTERRUPTS();
+		query_prepare(query, sample->rows[i % sample->count]);
+		common = query_match_all(query, row);
+		if (common > 0)
+			measured += shares_little(common, query, row) ? 1.0 / THINNING : 1;
+		for (int id = 0; id < MEASURE_COUNT; id++)
+			seen[id][i] = distance_on(profile, id, query, row);
 	}
-	for (int step = 1; step <= PROFILE_STEPS; step++)
-		near[step] += near[step - 1];
-	return common;
+
+	for (int id = 0; id < MEASURE_COUNT; id++)
+	{
+		Curve *curve = &profile->curves[id];
+
+		set_even_steps(curve->distances,
+					   measure_scale(measures[id], curve->parameter, length, length));
+		qsort(seen[id], pairs, sizeof(float4), compare_distances);
+		for (int i = 0; i < CURVE_QUANTILES; i++)
+			curve->distances[CURVE_POINTS - 1 - i] =
+				seen[id][(pairs - 1) * i / (CURVE_QUANTILES - 1)];
+		qsort(curve->distances, CURVE_POINTS, sizeof(float4), compare_distances);
+	}
+	return length + measuring * measured / pairs;
+}
+
+static Points
+locate(const Profile *profile, TopkQuery *query, Topk row)
+{
+	Points points = {0};
+
+	for (int id = 0; id < MEASURE_COUNT; id++)
+	{
+		float4 distance = distance_on(profile, id, query, row);
+
+		for (int i = 0; i < CURVE_POINTS; i++)
+			points.of[id] += profile->curves[id].distances[i] < distance;
+	}
+	return points;
 }
 
 static void
-measure(const Sample *sample, Profile *profile)
+add_rows(Tally *tally, Points points, int count)
 {
-	int queries = (int) Min(MOST_ITEMS_COMPARED / Max(sample->items, 1) + 1,
-							Min(sample->count, MOST_QUERIES));
-	int others = sample->count - 1;
+	for (int id = 0; id < MEASURE_COUNT; id++)
+		tally->near[id][points.of[id]] += count;
+}
+
+static void
+add_stranger(Tally *tally, const Profile *profile, TopkQuery *query, Topk row)
+{
+	int slot = row.length % STRANGER_LENGTHS;
+
+	if (tally->strangers[slot].count == 0 ||
+		tally->strangers[slot].length != row.length)
+	{
+		add_rows(tally, tally->strangers[slot].points, tally->strangers[slot].count);
+		tally->strangers[slot].length = row.length;
+		tally->strangers[slot].count = 0;
+		tally->strangers[slot].points = locate(profile, query, row);
+	}
+	tally->strangers[slot].count++;
+}
+
+/* Count the first so many rows, but for the q-th, by their distances from that. */
+static void
+tally_rows(const Sample *sample, int rows, int q, const Profile *profile,
+		   TopkQuery *query, Tally *tally)
+{
+	Points distant = {0};
+	int distant_count = 0;
+
+	query_prepare(query, sample->rows[q]);
+	for (int r = 0; r < rows; r++)
+	{
+		Topk row = sample->rows[r];
+		int common;
+
+		CHECK_FOR_INTERRUPTS();
+		if (r == q)
+			continue;
+		common = query_match_all(query, row);
+		tally->common += common;
+		if (common == 0)
+			add_stranger(tally, profile, query, row);
+		else if (!shares_little(common, query, row))
+			add_rows(tally, locate(profile, query, row), 1);
+		else
+		{
+			if (distant_count++ % THINNING == 0)
+				distant = locate(profile, query, row);
+			add_rows(tally, distant, 1);
+		}
+	}
+	for (int slot = 0; slot < STRANGER_LENGTHS; slot++)
+		add_rows(tally, tally->strangers[slot].points, tally->strangers[slot].count);
+}
+
+static void
+measure_curves(const Sample *sample, int queries, int rows, Profile *profile,
+			   TopkQuery *query)
+{
 	double unseen = 0.5 / queries; /* near pairs may exist though none was drawn */
-	double sums[PROFILE_STEPS + 1] = {0};
-	double logarithms[PROFILE_STEPS + 1] = {0};
+	double sums[MEASURE_COUNT][CURVE_POINTS] = {0};
+	double logarithms[MEASURE_COUNT][CURVE_POINTS] = {0};
 	double query_items = 0;
 	double common = 0;
-	TopkQuery query = {.context = CurrentMemoryContext};
 
 	for (int q = 0; q < queries; q++)
 	{
-		int near[PROFILE_STEPS + 1] = {0};
+		Tally tally = {0};
 
-		CHECK_FOR_INTERRUPTS();
+		tally_rows(sample, rows, q, profile, query, &tally);
 		query_items += sample->rows[q].length;
-		common += count_near(sample, q, &query, near);
-		for (int step = 0; step <= PROFILE_STEPS; step++)
+		common += tally.common;
+		for (int id = 0; id < MEASURE_COUNT; id++)
 		{
-			sums[step] += near[step];
-			logarithms[step] += log1p(near[step]);
+			double within = 0;
+
+			for (int i = 0; i < CURVE_POINTS; i++)
+			{
+				within += tally.near[id][i];
+				sums[id][i] += within;
+				logarithms[id][i] += log1p(within);
+			}
 		}
 	}
 
-	profile->version = PROFILE_VERSION;
-	profile->mean_length = (float4) sample->items / (float4) sample->count;
-	profile->list_share = (float4) (common / Max(query_items * others, 1));
-	for (int step = 0; step <= PROFILE_STEPS; step++)
+	profile->list_share = (float4) (common / Max(query_items * (rows - 1), 1));
+	for (int id = 0; id < MEASURE_COUNT; id++)
 	{
-		profile->mean[step] = (float4) Min((sums[step] / queries + unseen) / others, 1);
-		profile->typical[step] =
-			(float4) Min((expm1(logarithms[step] / queries) + unseen) / others, 1);
+		for (int i = 0; i < CURVE_POINTS; i++)
+		{
+			double typical = expm1(logarithms[id][i] / queries);
+
+			profile->curves[id].mean[i] =
+				(float4) Min((sums[id][i] / queries + unseen) / (rows - 1), 1);
+			profile->curves[id].typical[i] =
+				(float4) Min((typical + unseen) / (rows - 1), 1);
+		}
 	}
+}
+
+static void
+make_profile(const Sample *sample, Profile *profile)
+{
+	TopkQuery query = {.context = CurrentMemoryContext};
+	float4 count = (float4) sample->count;
+	double pairs;
+	int queries;
+
+	profile->version = PROFILE_VERSION;
+	profile->mean_length = (float4) sample->items / count;
+	profile->compressed_bytes = (float4) sample->compressed_bytes / count;
+	profile->external_bytes = (float4) sample->external_bytes / count;
+	profile->external_share = (float4) sample->external_rows / count;
+	profile->curve_count = MEASURE_COUNT;
+	for (int id = 0; id < MEASURE_COUNT; id++)
+		profile->curves[id].parameter = (float4) usual_parameter(measures[id]);
+
+	/* With less work to spare, queries and rows shrink alike. */
+	pairs = MOST_WORK / run_pilot(sample, profile, &query);
+	queries = (int) Max(sqrt(pairs * MOST_QUERIES / MOST_ROWS), pairs / sample->count);
+	queries = Min(Max(queries, FEWEST_QUERIES), Min(sample->count, MOST_QUERIES));
+	measure_curves(sample, queries,
+				   (int) Min(Max(pairs / queries, queries), sample->count), profile,
+				   &query);
 }
 
 static void
@@ -150,8 +339,8 @@ compute_statistics(VacAttrStats *stats, AnalyzeAttrFetchFunc fetch, int row_coun
 	if (!stats->stats_valid || slot == STATISTIC_NUM_SLOTS || sample->count < 2)
 		return;
 
-	profile = MemoryContextAlloc(stats->anl_context, sizeof(Profile));
-	measure(sample, profile);
+	profile = MemoryContextAllocZero(stats->anl_context, sizeof(Profile));
+	make_profile(sample, profile);
 	stats->stakind[slot] = PROFILE_STATISTIC_KIND;
 	stats->stanumbers[slot] = (float4 *) profile;
 	stats->numnumbers[slot] = sizeof(Profile) / sizeof(float4);

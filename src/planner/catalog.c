@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "access/transam.h"
 #include "catalog/pg_am.h"
 #include "catalog/pg_operator.h"
 #include "catalog/pg_proc.h"
@@ -24,7 +25,7 @@ static uint64 loaded_at = 0;
 typedef struct Lookup
 {
 	Oid schema;
-	bool complete;
+	bool complete; /* all that was sought so far was found */
 } Lookup;
 
 static void
@@ -65,17 +66,52 @@ find_operator(Lookup *lookup, const char *name, Oid left, Oid right)
 										 ObjectIdGetDatum(lookup->schema)));
 }
 
-/* Of two arguments if the third is InvalidOid. */
 static Oid
-find_function(Lookup *lookup, const char *name, Oid first, Oid second, Oid third)
+find_function_of(Lookup *lookup, const char *name, const Oid *types, int count)
 {
-	Oid types[] = {first, second, third};
+	return found(lookup, GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid,
+										 CStringGetDatum(name),
+										 PointerGetDatum(buildoidvector(types, count)),
+										 ObjectIdGetDatum(lookup->schema)));
+}
 
-	return found(
-		lookup,
-		GetSysCacheOid3(PROCNAMEARGSNSP, Anum_pg_proc_oid, CStringGetDatum(name),
-						PointerGetDatum(buildoidvector(types, 2 + OidIsValid(third))),
-						ObjectIdGetDatum(lookup->schema)));
+#define find_function(lookup, name, ...)                                               \
+	find_function_of(lookup, name, (Oid[]){__VA_ARGS__},                               \
+					 sizeof((Oid[]){__VA_ARGS__}) / sizeof(Oid))
+
+/*
+ * Until the extension is updated, a function of that name may be someone else's.
+ * Only a superuser can give one our support function.
+ */
+static void
+load_measures(Catalog *c, Lookup *in, Oid support)
+{
+	for (int id = 0; id < MEASURE_COUNT; id++)
+	{
+		const Measure *measure = measures[id];
+		Oid types[] = {c->topk, c->topk, FLOAT8OID};
+		Oid function = find_function_of(in, measure->function, types,
+										measure->accepts != NULL ? 3 : 2);
+
+		c->functions[id] = OidIsValid(function) && get_func_support(function) == support
+							   ? function
+							   : InvalidOid;
+	}
+}
+
+static void
+load_any_measure(Catalog *c, Lookup *in)
+{
+	c->make_measure_ball = find_function(in, "ktlsh_ball", c->topk, INT4OID, FLOAT8OID,
+										 FLOAT8OID, BOOLOID);
+	c->make_order =
+		find_function(in, "ktlsh_order", c->topk, INT4OID, FLOAT8OID, BOOLOID);
+	c->order_operator = find_operator(in, "<~@>", c->topk, c->ball);
+	c->integer_order_operator = find_operator(in, "<~~@>", c->topk, c->ball);
+
+	/* As above, for what a user could have made under these names. */
+	if (!in->complete || !get_func_leakproof(c->make_measure_ball))
+		c->make_measure_ball = c->make_order = InvalidOid;
 }
 
 static bool
@@ -83,6 +119,7 @@ load(Catalog *c)
 {
 	HeapTuple method = SearchSysCache1(AMNAME, CStringGetDatum("ktlsh"));
 	Lookup in = {.complete = true};
+	Oid support;
 
 	if (!HeapTupleIsValid(method))
 		return false;
@@ -95,20 +132,21 @@ load(Catalog *c)
 	c->distance_operator = find_operator(&in, "<~>", c->topk, c->topk);
 	c->raw_operator = find_operator(&in, "<~~>", c->topk, c->topk);
 	c->in_ball_operator = find_operator(&in, "<~@", c->topk, c->ball);
-	c->distance = find_function(&in, "topk_distance", c->topk, c->topk, InvalidOid);
-	c->kendall_k0 = find_function(&in, "kendall_k0", c->topk, c->topk, InvalidOid);
 	c->within = find_function(&in, "topk_within", c->topk, c->topk, FLOAT8OID);
 	c->closer_than =
 		find_function(&in, "topk_closer_than", c->topk, c->topk, FLOAT8OID);
 	c->raw_within = find_function(&in, "kendall_k0_within", c->topk, c->topk, INT4OID);
 	c->make_ball = find_function(&in, "topk_ball", c->topk, FLOAT8OID, BOOLOID);
-	c->make_raw_ball =
-		find_function(&in, "kendall_k0_ball", c->topk, INT4OID, InvalidOid);
-	c->limit_from_float8 =
-		find_function(&in, "kendall_k0_limit", FLOAT8OID, BOOLOID, InvalidOid);
-	c->limit_from_numeric =
-		find_function(&in, "kendall_k0_limit", NUMERICOID, BOOLOID, InvalidOid);
-	return in.complete;
+	c->make_raw_ball = find_function(&in, "kendall_k0_ball", c->topk, INT4OID);
+	c->limit_from_float8 = find_function(&in, "kendall_k0_limit", FLOAT8OID, BOOLOID);
+	c->limit_from_numeric = find_function(&in, "kendall_k0_limit", NUMERICOID, BOOLOID);
+	support = find_function(&in, "ktlsh_support", INTERNALOID);
+	if (!in.complete)
+		return false;
+
+	load_any_measure(c, &in);
+	load_measures(c, &in, support);
+	return true;
 }
 
 /* NULL unless the extension is fully installed in this database. */
@@ -133,4 +171,18 @@ catalog_require(void)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 				errmsg("extension \"ktlsh\" was dropped or altered during planning"));
 	return &catalog;
+}
+
+/* The measure that a function computes, or NULL. */
+const Measure *
+measure_of_function(Oid function)
+{
+	if (function < FirstNormalObjectId || catalog_get() == NULL)
+		return NULL;
+	for (int id = 0; id < MEASURE_COUNT; id++)
+	{
+		if (catalog.functions[id] == function)
+			return measures[id];
+	}
+	return NULL;
 }

@@ -1,52 +1,295 @@
 /*
- * What a scan of the index costs.
+ * What a measure costs, and a scan of the index.
  */
 #include "postgres.h"
 
 #include <math.h>
 
+#include "access/genam.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "utils/spccache.h"
 
+#include "compat.h"
+#include "measure/bounds.h"
 #include "planner/planner.h"
-#include "storage/posting.h"
+#include "planner/profile.h"
+#include "search/search.h"
 
-/* In units of cpu_operator_cost, of which one distance is declared to take 10. */
+/* In units of cpu_operator_cost, each about 10 ns. */
+#define CALL_COST 10 /* a measure on short rankings, as declared */
+#define ITEM_COST 0.5
+#define TOAST_FETCH_COST 200
+#define DECOMPRESSED_BYTE_COST 0.25
+
 #define DESCENT_COST 100
-#define POSTING_COST 2
-#define RANGE_ROW_COST 20	/* sorting a TID, and the recheck */
-#define ORDERED_ROW_COST 80 /* two queues, and a fetch of our own */
+#define SKETCH_POSTING_COST 2
+#define PLACE_POSTING_COST 0.5
+#define RANGE_ROW_COST 10	/* sorting a TID */
+#define ORDERED_ROW_COST 70 /* two queues, and a fetch of our own */
 
-/* The item lists that the narrowest condition needs; with none, an ordering's. */
-static double
-count_lists(PlannerInfo *root, IndexPath *path, const Profile *profile, bool *all_rows)
+/* No index files shorter rows by their places, so its metapage need not be read. */
+#define SURELY_SKETCHED 20
+
+/* With places, later lists are read to rule rows out, and some rows still miss. */
+#define PLACE_LIST_FACTOR 2.5
+#define PLACE_FETCHES_A_MATCH 2
+
+/* The rows that an ordered scan is asked for, if the query does not say. */
+#define UNKNOWN_LIMIT 10
+
+/* A scan, as far as its cost goes. */
+typedef struct Shape
 {
-	Distance distance = {0};
-	double fewest = INFINITY;
+	Profile profile;
+	bool has_places; /* its postings, and not sketches */
+
+	double scopes; /* searched one by one */
+	double scope_share;
+	double ball_share; /* of the scopes' rows */
+
+	/* The query's lists that are read: before the first row, and in all. */
+	double first_lists;
+	double lists;
+	double whole; /* the chance that it reads the length list, and so every row */
+} Shape;
+
+/* Reading one of the column's rankings, and measuring it. */
+static Cost
+row_cost(const Profile *profile)
+{
+	return cpu_operator_cost * (Max(profile->mean_length * ITEM_COST, CALL_COST / 2) +
+								profile->external_share * TOAST_FETCH_COST +
+								profile->compressed_bytes * DECOMPRESSED_BYTE_COST) +
+		   seq_page_cost * profile->external_bytes / BLCKSZ;
+}
+
+/* Costs are also asked for before the query's tables are opened. */
+static bool
+has_open_tables(const PlannerInfo *root, Node *node)
+{
+	List *columns =
+		pull_var_clause(node, PVC_RECURSE_AGGREGATES | PVC_RECURSE_WINDOWFUNCS |
+								  PVC_RECURSE_PLACEHOLDERS);
 	ListCell *cell;
 
-	*all_rows = true;
-	foreach(cell, get_quals_from_indexclauses(path->indexclauses))
+	foreach(cell, columns)
 	{
-		Expr *clause = lfirst_node(RestrictInfo, cell)->clause;
-		double n = profile->mean_length;
-		double theta = 0;
+		int number = (int) lfirst_node(Var, cell)->varno;
 
-		if (IsA(clause, OpExpr) &&
-			match_ball(get_leftop(clause), get_rightop(clause), &distance))
-			theta = condition_theta(root, &distance, profile->mean_length, &n);
-		if (theta < 1)
-		{
-			fewest = Min(fewest, Max(floor(theta * n) + 1, 0));
-			*all_rows = false;
-		}
+		if (number <= 0 || number >= root->simple_rel_array_size ||
+			root->simple_rel_array[number] == NULL)
+			return false;
 	}
-	if (*all_rows && path->indexorderbys != NIL &&
-		match_distance(linitial(path->indexorderbys), &distance))
-		condition_theta(root, &distance, profile->mean_length, &fewest);
-	return isinf(fewest) ? 0 : fewest;
+	return columns != NIL;
+}
+
+/* A call of a measure, or of topk_within and its kin, on a column with statistics. */
+bool
+call_cost(PlannerInfo *root, Node *node, Cost *cost)
+{
+	Condition condition;
+	double length = 0;
+	Cost dearest = 0;
+
+	if (root == NULL || bms_is_empty(root->all_baserels) || node == NULL ||
+		!(match_call(node, &condition.call) || match_condition(node, &condition)))
+		return false;
+
+	/* One side stays the same from row to row, and is read only once. */
+	for (int side = 0; side < 2; side++)
+	{
+		Node *ranking = side == 0 ? condition.call.left : condition.call.right;
+		VariableStatData column;
+		Profile profile;
+
+		if (!has_open_tables(root, ranking))
+			continue;
+		examine_ranking(root, ranking, 0, &column);
+		read_profile(&column, &profile);
+		ReleaseVariableStats(column);
+		length = Max(length, profile.mean_length);
+		dearest = Max(dearest, row_cost(&profile));
+	}
+	*cost = dearest + cpu_operator_cost * Max(length * ITEM_COST, CALL_COST / 2);
+	return dearest > 0;
+}
+
+/* The fewest lists that are exact for the radius; and is every row within it? */
+static double
+count_lists(const Shape *shape, Radius radius, int n, bool *whole)
+{
+	int m = typical_length(&shape->profile);
+	Scale scale = measure_scale(radius.measure, radius.parameter, m, n);
+	Bounds bounds = {.query.context = CurrentMemoryContext, .longest = m};
+
+	*whole = radius_admits(radius, scale.apart);
+	if (*whole)
+		return n;
+	bounds_prepare(&bounds, counting_ranking(0, n), radius);
+	bounds_aim(&bounds, radius.value, radius.strict);
+	return bounds_lists_needed(&bounds, (Lengths){1, &m}, 0);
+}
+
+static int
+query_length(const Shape *shape, const Guess *guess)
+{
+	if (guess->query == NULL || guess->query->constisnull)
+		return typical_length(&shape->profile);
+	return topk_from_datum(guess->query->constvalue).length;
+}
+
+static double
+lists_to_read(const Shape *shape, double needed, int n)
+{
+	return shape->has_places ? Min(needed * PLACE_LIST_FACTOR, n) : needed;
+}
+
+/* From the condition as written if possible, whose threshold may have statistics. */
+static bool
+match_driver(const IndexClause *ball, IndexOptInfo *index, Condition *condition)
+{
+	Node *test = (Node *) linitial_node(RestrictInfo, ball->indexquals)->clause;
+
+	return (match_condition((Node *) ball->rinfo->clause, condition) &&
+			condition->side <= AT && put_index_column_left(&condition->call, index)) ||
+		   (IsA(test, OpExpr) &&
+			match_ball(get_leftop(test), get_rightop(test), condition));
+}
+
+static void
+shape_range(PlannerInfo *root, IndexOptInfo *index, const IndexClause *ball,
+			Shape *shape)
+{
+	RestrictInfo *test = linitial(ball->indexquals);
+	Condition condition;
+	Guess guess;
+	int n;
+
+	shape->ball_share =
+		test->norm_selec >= 0
+			? test->norm_selec
+			: clause_selectivity(root, (Node *) test, (int) index->rel->relid,
+								 JOIN_INNER, NULL);
+	shape->whole = 0;
+	shape->lists = typical_length(&shape->profile) * UNKNOWN_WIDTH + 1;
+	if (!match_driver(ball, index, &condition))
+		return;
+
+	guess = guess_arguments(root, &condition);
+	n = query_length(shape, &guess);
+
+	/* A join that could be hashed must not be risked on a guess. */
+	if (guess.count == 0 && condition.side == AT && ball->rinfo->can_join)
+	{
+		shape->ball_share = shape->whole = 1;
+		return;
+	}
+	if (guess.count == 0)
+		guess.radii[guess.count++] = guess_radius(
+			&shape->profile, condition.call.measure, guess.parameter, n, UNKNOWN_WIDTH);
+	shape->lists = 0;
+	for (int i = 0; i < guess.count; i++)
+	{
+		bool whole;
+		double needed = count_lists(shape, guess.radii[i], n, &whole);
+
+		shape->whole += (double) whole / guess.count;
+		shape->lists += whole ? 0 : lists_to_read(shape, needed, n) / guess.count;
+	}
+}
+
+/* Before its first rows, it reads the lists for the radius that they will lie within.
+ */
+static void
+shape_ordered(PlannerInfo *root, IndexPath *path, bool has_ball, Shape *shape)
+{
+	Node *ordering = linitial(path->indexorderbys);
+	double rows = shape->scope_share * path->indexinfo->tuples;
+	double wanted = root->limit_tuples > 0 ? root->limit_tuples : UNKNOWN_LIMIT;
+	Condition condition = {0};
+	Guess guess;
+	bool whole;
+	int n;
+
+	if (!match_call(ordering, &condition.call) &&
+		!match_ball(get_leftop(ordering), get_rightop(ordering), &condition))
+		return;
+	condition.threshold = NULL;
+	guess = guess_arguments(root, &condition);
+	n = query_length(shape, &guess);
+	if (!has_ball || shape->whole > 0)
+		shape->lists = n;
+	shape->first_lists =
+		count_lists(shape,
+					profile_radius(&shape->profile, condition.call.measure,
+								   guess.parameter, n, wanted / Max(rows, 1)),
+					n, &whole);
+	shape->first_lists = Min(lists_to_read(shape, shape->first_lists, n), shape->lists);
+}
+
+/* Are rows of this length filed by their places?  The index is locked already. */
+static bool
+index_has_places(const IndexOptInfo *index, int length)
+{
+	Tree tree = {0};
+	TreeMeta meta;
+	Layout layout;
+
+	if (length <= SURELY_SKETCHED || index->hypothetical)
+		return length > SURELY_SKETCHED;
+	tree.index = index_open(index->indexoid, NoLock);
+	layout = read_layout(&tree, &meta);
+	index_close(tree.index, NoLock);
+	return length > layout.longest_sketched;
+}
+
+static void
+find_shape(PlannerInfo *root, IndexPath *path, Shape *shape)
+{
+	IndexOptInfo *index = path->indexinfo;
+	const IndexClause *ball = NULL;
+	List *scopes = NIL;
+	VariableStatData column;
+	ListCell *cell;
+
+	examine_variable(
+		root,
+		(Node *) list_nth_node(TargetEntry, index->indextlist, ranking_column(index))
+			->expr,
+		(int) index->rel->relid, &column);
+	read_profile(&column, &shape->profile);
+	ReleaseVariableStats(column);
+	shape->has_places = index_has_places(index, typical_length(&shape->profile));
+
+	shape->scopes = shape->ball_share = shape->whole = 1;
+	shape->first_lists = shape->lists = 0;
+	foreach(cell, path->indexclauses)
+	{
+		const IndexClause *clause = lfirst(cell);
+		Node *test = (Node *) linitial_node(RestrictInfo, clause->indexquals)->clause;
+
+		if (ball != NULL)
+			break;
+		if (clause->indexcol == ranking_column(index))
+			ball = clause;
+		else
+			scopes = lappend(scopes, clause->rinfo);
+		if (IsA(test, ScalarArrayOpExpr))
+			shape->scopes *= Max(
+				array_length_guess(root, lsecond(((ScalarArrayOpExpr *) test)->args)),
+				1);
+	}
+	shape->scope_share =
+		clauselist_selectivity(root, add_predicate_to_index_quals(index, scopes),
+							   (int) index->rel->relid, JOIN_INNER, NULL);
+
+	if (ball != NULL)
+		shape_range(root, index, ball, shape);
+	shape->first_lists = shape->lists;
+	if (path->indexorderbys != NIL)
+		shape_ordered(root, path, ball != NULL, shape);
 }
 
 /*
@@ -77,73 +320,88 @@ heap_order_correlation(PlannerInfo *root, IndexOptInfo *index, double selectivit
 	return sqrt(Min((worst - actual) / (worst - best), 1));
 }
 
+/* Reading lists of so many postings each, in every scope of the scan. */
+static Cost
+lists_cost(PlannerInfo *root, const IndexOptInfo *index, const Shape *shape,
+		   double lists, double postings, double loop_count, double *pages)
+{
+	double all_postings = Max(index->tuples * (shape->profile.mean_length + 1), 1);
+	double descents = lists * shape->scopes;
+	double leaves = lists * postings * index->pages / all_postings;
+	double reads = Max(descents + leaves, 1) * loop_count;
+	double uncached =
+		Min(index_pages_fetched(reads, index->pages, index->pages, root) / reads, 1);
+	double random;
+	double sequential;
+
+	*pages += descents + leaves;
+	get_tablespace_page_costs(index->reltablespace, &random, &sequential);
+	return uncached * (random * descents + sequential * leaves) +
+		   cpu_operator_cost *
+			   (DESCENT_COST * descents +
+				lists * postings *
+					(shape->has_places ? PLACE_POSTING_COST : SKETCH_POSTING_COST));
+}
+
+/* The rows that a range scan fetches in vain. */
+static double
+count_misses(const Shape *shape, double scope_rows, double rows)
+{
+	double met = scope_rows * Min(shape->lists * shape->profile.list_share, 1);
+
+	if (shape->has_places)
+		return Min(rows * (PLACE_FETCHES_A_MATCH - 1), scope_rows - rows);
+
+	/* A sketch shows a long row's start, which cannot exceed a wide radius. */
+	if (shape->profile.mean_length > SKETCH_MAX_BYTES &&
+		shape->lists > SKETCH_MAX_BYTES * 2 / 3)
+		return Max(met - rows, 0);
+	return 0;
+}
+
 void
 ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 					Cost *startup, Cost *total, Selectivity *selectivity,
 					double *correlation, double *pages)
 {
 	IndexOptInfo *index = path->indexinfo;
-	List *restrictions = NIL;
-	ListCell *cell;
-	VariableStatData column;
-	Profile profile;
-	bool all_rows;
-	double lists;
-	double list_postings;
-	double list_pages;
+	Shape shape;
+	double scope_rows;
 	double rows;
-	double random;
-	double sequential;
-	double misses = 0;
-	Cost list_cost;
-	Cost setup;
+	Cost measuring;
+	Cost reading;
 
-	/* The planner has estimated these clauses already, and remembers. */
-	foreach(cell, path->indexclauses)
-		restrictions = lappend(restrictions, lfirst_node(IndexClause, cell)->rinfo);
-	*selectivity =
-		clauselist_selectivity(root, add_predicate_to_index_quals(index, restrictions),
-							   (int) index->rel->relid, JOIN_INNER, NULL);
+	find_shape(root, path, &shape);
+	*selectivity = shape.scope_share * shape.ball_share;
+	scope_rows = shape.scope_share * index->rel->tuples;
 	rows = *selectivity * index->rel->tuples;
+	measuring =
+		row_cost(&shape.profile) +
+		cpu_operator_cost * Max(shape.profile.mean_length * ITEM_COST, CALL_COST / 2);
 
-	examine_variable(root, (Node *) linitial_node(TargetEntry, index->indextlist)->expr,
-					 (int) index->rel->relid, &column);
-	profile = profile_of(&column);
-	ReleaseVariableStats(column);
+	/* Pair buckets are read only where they cost less than lists. */
+	*pages = 0;
+	reading = lists_cost(root, index, &shape, shape.lists,
+						 shape.profile.list_share * scope_rows, loop_count, pages);
+	*startup = DESCENT_COST * cpu_operator_cost +
+			   index_other_operands_eval_cost(
+				   root, get_quals_from_indexclauses(path->indexclauses)) +
+			   index_other_operands_eval_cost(root, path->indexorderbys);
+	*total =
+		*startup + reading +
+		lists_cost(root, index, &shape, shape.whole, scope_rows, loop_count, pages);
 
-	/* Pair buckets are read only where they cost less than this. */
-	lists = count_lists(root, path, &profile, &all_rows);
-	list_postings = profile.list_share * index->tuples;
-	list_pages = profile.list_share * index->pages / Max(profile.mean_length, 1);
-	*pages = Max(lists * (1 + list_pages), 1);
-
-	get_tablespace_page_costs(index->reltablespace, &random, &sequential);
-	list_cost = (random + sequential * list_pages) *
-					Min(index_pages_fetched(*pages * loop_count, index->pages,
-											index->pages, root) /
-							(*pages * loop_count),
-						1) +
-				(DESCENT_COST + POSTING_COST * list_postings) * cpu_operator_cost;
-	setup = DESCENT_COST * cpu_operator_cost +
-			index_other_operands_eval_cost(
-				root, get_quals_from_indexclauses(path->indexclauses)) +
-			index_other_operands_eval_cost(root, path->indexorderbys);
-
-	*total = setup + lists * list_cost + (all_rows ? rows * cpu_index_tuple_cost : 0);
 	if (path->indexorderbys != NIL)
 	{
-		*startup = setup + Min(lists, 1) * list_cost;
-		*total += rows * ORDERED_ROW_COST * cpu_operator_cost;
+		*startup += reading * shape.first_lists / Max(shape.lists, 1);
+		*total += rows * (ORDERED_ROW_COST * cpu_operator_cost + measuring);
 		*correlation = 0;
+		return;
 	}
-	else
-	{
-		/* A sketch shows a long row's start, which cannot exceed a wide radius. */
-		if (profile.mean_length > SKETCH_MAX_BYTES && lists > SKETCH_MAX_BYTES * 2 / 3)
-			misses = Max(Min(lists * list_postings, index->tuples) - rows, 0);
-		*startup = *total;
-		*total += (rows + misses) * RANGE_ROW_COST * cpu_operator_cost +
-				  misses * cpu_tuple_cost;
-		*correlation = heap_order_correlation(root, index, *selectivity);
-	}
+
+	*total += count_misses(&shape, scope_rows, rows) *
+			  (RANGE_ROW_COST * cpu_operator_cost + cpu_tuple_cost + measuring);
+	*startup = *total;
+	*total += rows * (RANGE_ROW_COST * cpu_operator_cost + measuring);
+	*correlation = heap_order_correlation(root, index, *selectivity);
 }

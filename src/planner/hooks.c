@@ -1,38 +1,64 @@
 /*
- * The planner hooks, and the support functions.
+ * The planner hooks, and the support function.
  *
- * Nothing is preloaded.  The distance functions have a support function, which
- * the planner calls as it simplifies a query.  That loads this library, and so
- * sets the hooks, before the query's first table is opened.
+ * Nothing is preloaded.  The measures have a support function, which the planner
+ * calls as it simplifies a query.  That loads this library, and so sets the hooks,
+ * before the query's first table is opened.
  */
 #include "postgres.h"
 
+#include "foreign/fdwapi.h"
 #include "nodes/supportnodes.h"
-#include "optimizer/cost.h"
-#include "optimizer/optimizer.h"
-#include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/plancat.h"
 
 #include "planner/planner.h"
+#include "planner/profile.h"
 
 static get_relation_info_hook_type next_relation_info_hook;
 static set_rel_pathlist_hook_type next_pathlist_hook;
+static set_rel_pathlist_hook_type later_pathlist_hook;
+static set_join_pathlist_hook_type next_join_hook;
 
-static List *
-our_indexes(RelOptInfo *rel)
+/* Our paths come last: a hook such as pg_hint_plan's starts the list afresh. */
+static void
+plan_relation(PlannerInfo *root, RelOptInfo *rel, Index number, RangeTblEntry *entry,
+			  set_rel_pathlist_hook_type next)
 {
-	List *indexes = NIL;
-	ListCell *cell;
+	if (catalog_get() != NULL)
+		estimate_query(root, rel);
+	if (next != NULL)
+		next(root, rel, number, entry);
+	if (rel->rtekind != RTE_RELATION || entry->inh || rel->fdwroutine != NULL ||
+		IS_DUMMY_REL(rel) || catalog_get() == NULL)
+		return;
+	if (entry->tablesample == NULL)
+		add_index_paths(root, rel);
+	speed_up_filters(root, rel);
+}
 
-	foreach(cell, rel->indexlist)
-	{
-		IndexOptInfo *index = lfirst(cell);
+static void
+on_pathlist_again(PlannerInfo *root, RelOptInfo *rel, Index number,
+				  RangeTblEntry *entry)
+{
+	plan_relation(root, rel, number, entry, later_pathlist_hook);
+}
 
-		if (index->amcostestimate == ktlsh_cost_estimate)
-			indexes = lappend(indexes, index);
-	}
-	return indexes;
+static void
+on_pathlist(PlannerInfo *root, RelOptInfo *rel, Index number, RangeTblEntry *entry)
+{
+	if (set_rel_pathlist_hook != on_pathlist_again)
+		plan_relation(root, rel, number, entry, next_pathlist_hook);
+	else if (next_pathlist_hook != NULL)
+		next_pathlist_hook(root, rel, number, entry);
+}
+
+/* A wrapper keeps its estimates to itself, so it must have ours beforehand. */
+static void
+on_foreign_size(PlannerInfo *root, RelOptInfo *rel, Oid table)
+{
+	estimate_clauses(root, rel->baserestrictinfo);
+	GetFdwRoutineByServerId(rel->serverid)->GetForeignRelSize(root, rel, table);
 }
 
 static void
@@ -43,74 +69,47 @@ on_relation_info(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *re
 	if (next_relation_info_hook != NULL)
 		next_relation_info_hook(root, relation, is_parent, rel);
 
-	/* Ordered paths are add_ordered_path's to build. */
+	if (rel->fdwroutine != NULL && catalog_get() != NULL &&
+		rel->fdwroutine->GetForeignRelSize ==
+			GetFdwRoutineByServerId(rel->serverid)->GetForeignRelSize)
+		rel->fdwroutine->GetForeignRelSize = on_foreign_size;
+
 	foreach(cell, our_indexes(rel))
-		((IndexOptInfo *) lfirst(cell))->amcanorderbyop = false;
-
-	if (rel->reloptkind == RELOPT_BASEREL)
-		rewrite_query_conditions(root, rel);
-}
-
-static void
-scale_rows(List *paths, double factor)
-{
-	ListCell *cell;
-
-	foreach(cell, paths)
 	{
-		Path *path = lfirst(cell);
+		IndexOptInfo *index = lfirst(cell);
 
-		path->rows = clamp_row_est(path->rows * factor);
+		/* Its paths are add_index_paths()'s to build. */
+		index->amhasgettuple = index->amhasgetbitmap = index->amcanorderbyop = false;
+
+		/* Get behind the hooks of libraries that were loaded after this one. */
+		if (set_rel_pathlist_hook != on_pathlist && later_pathlist_hook == NULL)
+		{
+			later_pathlist_hook = set_rel_pathlist_hook;
+			set_rel_pathlist_hook = on_pathlist_again;
+		}
 	}
 }
 
-/* Estimate a child again, with its parents, and look for index paths again. */
 static void
-replan_child(PlannerInfo *root, RelOptInfo *rel)
+on_join(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer, RelOptInfo *inner,
+		JoinType type, JoinPathExtraData *extra)
 {
-	double old_rows = rel->rows;
-
-	check_index_predicates(root, rel);
-	set_baserel_size_estimates(root, rel);
-	scale_rows(rel->pathlist, rel->rows / old_rows);
-	scale_rows(rel->partial_pathlist, rel->rows / old_rows);
-	for (AppendRelInfo *link = root->append_rel_array[rel->relid]; link != NULL;
-		 link = root->append_rel_array[link->parent_relid])
-	{
-		RelOptInfo *parent = find_base_rel(root, (int) link->parent_relid);
-
-		parent->rows = clamp_row_est(parent->rows + rel->rows - old_rows);
-	}
-	create_index_paths(root, rel);
-}
-
-static void
-on_pathlist(PlannerInfo *root, RelOptInfo *rel, Index number, RangeTblEntry *entry)
-{
-	List *indexes = our_indexes(rel);
-	ListCell *cell;
-
-	if (indexes != NIL && !entry->inh && entry->tablesample == NULL &&
-		!IS_DUMMY_REL(rel) && catalog_get() != NULL)
-	{
-		if (rel->reloptkind == RELOPT_OTHER_MEMBER_REL &&
-			rewrite_child_conditions(root, rel))
-			replan_child(root, rel);
-		foreach(cell, indexes)
-			add_ordered_path(root, lfirst(cell));
-	}
-
-	if (next_pathlist_hook != NULL)
-		next_pathlist_hook(root, rel, number, entry);
+	if (join->reloptkind == RELOPT_OTHER_JOINREL)
+		estimate_child_join(root, join, outer, inner, extra);
+	if (next_join_hook != NULL)
+		next_join_hook(root, join, outer, inner, type, extra);
 }
 
 void
 install_planner_hooks(void)
 {
+	profile_watch();
 	next_relation_info_hook = get_relation_info_hook;
 	get_relation_info_hook = on_relation_info;
 	next_pathlist_hook = set_rel_pathlist_hook;
 	set_rel_pathlist_hook = on_pathlist;
+	next_join_hook = set_join_pathlist_hook;
+	set_join_pathlist_hook = on_join;
 }
 
 /* It may be attached to any function, so it goes by what the function is. */
@@ -119,11 +118,11 @@ Datum
 ktlsh_support(PG_FUNCTION_ARGS)
 {
 	Node *node = (Node *) PG_GETARG_POINTER(0);
-	Distance condition;
 
 	if (IsA(node, SupportRequestSelectivity))
 	{
 		SupportRequestSelectivity *request = (SupportRequestSelectivity *) node;
+		Condition condition;
 
 		if (!match_within(request->funcid, request->args, &condition))
 			PG_RETURN_POINTER(NULL);
@@ -132,16 +131,12 @@ ktlsh_support(PG_FUNCTION_ARGS)
 								  request->is_join ? request->sjinfo : NULL);
 		PG_RETURN_POINTER(request);
 	}
-	if (IsA(node, SupportRequestIndexCondition))
+	if (IsA(node, SupportRequestCost))
 	{
-		SupportRequestIndexCondition *request = (SupportRequestIndexCondition *) node;
-		Expr *clause =
-			match_condition(request->node, &condition)
-				? make_index_condition(request->root, condition, request->index)
-				: NULL;
+		SupportRequestCost *request = (SupportRequestCost *) node;
 
-		request->lossy = false;
-		PG_RETURN_POINTER(clause != NULL ? list_make1(clause) : NIL);
+		if (call_cost(request->root, request->node, &request->per_tuple))
+			PG_RETURN_POINTER(request);
 	}
 	PG_RETURN_POINTER(NULL);
 }

@@ -1,18 +1,12 @@
 /*
- * Paths for ORDER BY a distance.
- *
- * The server would build these only for an operator, and before 17 only if the
- * index gives the whole ordering.  These also serve kendall_k0() and a descending
- * 1 - (ranking <~> q), and leave a tie-breaker such as "ORDER BY ranking <~> q, id"
- * to an incremental sort.
+ * Paths for ORDER BY a measure, nearest first.  A second sort key, as in
+ * "ORDER BY ranking <~> q, id", is left to an incremental sort.
  */
 #include "postgres.h"
 
 #include "catalog/dependency.h"
 #include "catalog/pg_am_d.h"
 #include "catalog/pg_proc_d.h"
-#include "catalog/pg_type_d.h"
-#include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/pathnode.h"
@@ -21,72 +15,58 @@
 #include "compat.h"
 #include "planner/planner.h"
 
-/* The sort key as an ordering operator of the index, or NULL. */
-static Expr *
-match_ordering(PathKey *key, IndexOptInfo *index, Distance *distance)
+/* A sort key, unlike a condition, may hold what is computed only after the scan. */
+static bool
+is_known_before_scan(PlannerInfo *root, Node *node, IndexOptInfo *index)
 {
-	const Catalog *catalog = catalog_require();
+	return node == NULL || IsA(node, Const) ||
+		   (!contain_var_clause(node) && !expression_returns_set(node) &&
+			!contain_window_function(node) && !contain_agg_clause(node) &&
+			is_fixed_for_scan(root, node, index));
+}
+
+static bool
+match_sort_key(PlannerInfo *root, const PathKey *key, IndexOptInfo *index, Call *call)
+{
 	ListCell *cell;
 
 	if (key->pk_eclass->ec_has_volatile)
-		return NULL;
-
+		return false;
 	foreach(cell, equivalence_members(key->pk_eclass, index->rel->relids))
 	{
 		const EquivalenceMember *member = lfirst(cell);
-		Oid ordering;
-		Expr *clause;
 
-		if (!bms_equal(member->em_relids, index->rel->relids) ||
-			!(pathkey_is_ascending(key) ? match_distance : match_similarity)(
-				(Node *) member->em_expr, distance) ||
-			!put_index_column_left(distance, index) ||
-			contain_var_clause(distance->right) ||
-			contain_volatile_functions(distance->right))
-			continue;
-
-		ordering = distance->raw ? catalog->raw_operator : catalog->distance_operator;
-		if (get_op_opfamily_sortfamily(ordering, index->opfamily[0]) !=
-			key->pk_opfamily)
-			continue;
-		clause = make_opclause(ordering, distance->raw ? INT4OID : FLOAT8OID, false,
-							   (Expr *) distance->left, (Expr *) distance->right,
-							   InvalidOid, InvalidOid);
-		set_opfuncid((OpExpr *) clause);
-		return clause;
+		if (bms_equal(member->em_relids, index->rel->relids) &&
+			match_call((Node *) member->em_expr, call) &&
+			pathkey_is_ascending(key) ==
+				(call->measure->is_similarity == call->is_complement) &&
+			put_index_column_left(call, index) &&
+			is_known_before_scan(root, call->right, index) &&
+			is_known_before_scan(root, call->parameter, index))
+			return true;
 	}
-	return NULL;
+	return false;
 }
 
-/* The conditions on that same distance, which tell the scan where to stop. */
-static List *
-match_stops(PlannerInfo *root, IndexOptInfo *index, const Distance *ordering)
+/* Two parameters or subqueries may well have one value; the scan will see. */
+static bool
+could_be_equal(const Node *a, const Node *b)
 {
-	List *clauses = NIL;
-	ListCell *cell;
+	return equal(a, b) || !IsA(a, Const) || !IsA(b, Const);
+}
 
-	foreach(cell, index->indrestrictinfo)
-	{
-		RestrictInfo *restriction = lfirst(cell);
-		Distance condition;
-		Expr *clause;
-		IndexClause *stop;
+/* Could this ball tell the scan where to stop?  Any other is as well a filter. */
+static bool
+could_stop(const IndexClause *ball, const Call *order)
+{
+	Node *test = (Node *) linitial_node(RestrictInfo, ball->indexquals)->clause;
+	Condition condition;
 
-		if (restriction->pseudoconstant ||
-			!restriction_is_securely_promotable(restriction, index->rel) ||
-			!match_condition((Node *) restriction->clause, &condition) ||
-			!put_index_column_left(&condition, index) ||
-			condition.raw != ordering->raw ||
-			!equal(condition.right, ordering->right) ||
-			(clause = make_index_condition(root, condition, index)) == NULL)
-			continue;
-
-		stop = makeNode(IndexClause);
-		stop->rinfo = restriction;
-		stop->indexquals = list_make1(make_simple_restrictinfo(root, clause));
-		clauses = lappend(clauses, stop);
-	}
-	return clauses;
+	return IsA(test, OpExpr) &&
+		   match_ball(get_leftop(test), get_rightop(test), &condition) &&
+		   condition.call.measure == order->measure &&
+		   could_be_equal(condition.call.right, order->right) &&
+		   could_be_equal(condition.call.parameter, order->parameter);
 }
 
 /*
@@ -111,33 +91,52 @@ could_reveal_rows(Node *expression, Oid extension)
 	return false;
 }
 
+/* The clauses are all that the index could search for. */
 void
-add_ordered_path(PlannerInfo *root, IndexOptInfo *index)
+add_ordered_path(const Access *access, IndexOptInfo *index, List *clauses)
 {
+	PlannerInfo *root = access->root;
+	List *keys = NIL;
+	bool may_stop = false;
 	PathKey *key;
-	Distance distance;
+	Call call;
 	Expr *ordering;
-	List *stops;
+	ListCell *cell;
 
-	if (root->query_pathkeys == NIL || (index->indpred != NIL && !index->predOK))
+	if (root->query_pathkeys == NIL)
 		return;
 	key = linitial(root->query_pathkeys);
-	ordering = match_ordering(key, index, &distance);
-	if (ordering == NULL)
+	if (!match_sort_key(root, key, index, &call))
 		return;
-
 	if (root->qual_security_level > index->rel->baserestrict_min_security &&
-		could_reveal_rows(distance.left,
+		could_reveal_rows(call.left,
 						  getExtensionOfObject(AccessMethodRelationId, index->relam)))
 		return;
 
-	/* The scan returns NULLs last, and none under a condition. */
-	stops = match_stops(root, index, &distance);
-	if (key->pk_nulls_first && stops == NIL)
+	foreach(cell, clauses)
+	{
+		IndexClause *clause = lfirst(cell);
+
+		if (clause->indexcol == ranking_column(index))
+		{
+			if (!could_stop(clause, &call))
+				continue;
+			may_stop = true;
+		}
+		keys = lappend(keys, clause);
+	}
+
+	/* No NULL is in a ball. */
+	ordering = derive_ordering(&call, key->pk_nulls_first && !may_stop);
+	if (ordering == NULL ||
+		get_op_opfamily_sortfamily(((OpExpr *) ordering)->opno,
+								   index->opfamily[ranking_column(index)]) !=
+			key->pk_opfamily)
 		return;
 
-	add_path(index->rel, (Path *) create_index_path(
-							 root, index, stops, list_make1(ordering),
-							 list_make1_int(0), list_make1(key), ForwardScanDirection,
-							 false, index->rel->lateral_relids, 1.0, false));
+	add_path(index->rel,
+			 (Path *) create_index_path(root, index, keys, list_make1(ordering),
+										list_make1_int(ranking_column(index)),
+										list_make1(key), ForwardScanDirection, false,
+										access->outer, access->loop_count, false));
 }

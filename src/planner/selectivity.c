@@ -1,5 +1,5 @@
 /*
- * How many rows lie within a radius.
+ * How many rows meet a condition.
  *
  * The column's Profile answers for a typical query.  For a known query, the most
  * common values and the histogram's bounds serve as a sample of the column, and
@@ -12,107 +12,144 @@
 #include "access/htup_details.h"
 #include "catalog/pg_statistic.h"
 #include "catalog/pg_type_d.h"
+#include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "planner/planner.h"
+#include "planner/profile.h"
 
-#define UNKNOWN_THETA 0.2
-#define UNKNOWN_SELECTIVITY 0.001
-#define UNKNOWN_MATCHES 10
+#define UNKNOWN_BALL_SELECTIVITY 0.001
 
-/*
- * Without statistics, take the rankings to be short, and a query to match a few
- * rows however large the table.  With a fixed share, a sequential scan would seem
- * sure to fill a LIMIT at once.
- */
-Profile
-profile_of(VariableStatData *column)
-{
-	double rows = column->rel != NULL ? column->rel->tuples : 0;
-	double share = Min(UNKNOWN_SELECTIVITY, UNKNOWN_MATCHES / Max(rows, 1));
-	Profile profile = {PROFILE_VERSION, 10, (float4) share};
-	AttStatsSlot slot;
-
-	for (int step = 0; step <= PROFILE_STEPS; step++)
-		profile.mean[step] = profile.typical[step] = (float4) (share * (step + 1) / 5);
-
-	if (HeapTupleIsValid(column->statsTuple) &&
-		get_attstatsslot(&slot, column->statsTuple, PROFILE_STATISTIC_KIND, InvalidOid,
-						 ATTSTATSSLOT_NUMBERS))
-	{
-		if (slot.nnumbers * sizeof(float4) == sizeof(Profile) &&
-			slot.numbers[0] == PROFILE_VERSION)
-			memcpy(&profile, slot.numbers, sizeof(Profile));
-		free_attstatsslot(&slot);
-	}
-	return profile;
-}
+/* Of the rows within a radius, the least share taken to lie right on it. */
+#define SHARE_AT_RADIUS 0.1
 
 /* The node's value, if planning can tell it; else NULL. */
-static const Const *
+const Const *
 known_value(PlannerInfo *root, Node *node)
 {
 	if (!IsA(node, Const) && !IsA(node, Var))
 		node = estimate_expression_value(root, node);
-	return IsA(node, Const) ? (Const *) node : NULL;
+	return IsA(node, Const) ? (const Const *) node : NULL;
 }
 
-/* A NULL radius is given as one that admits nothing. */
+/* For a NULL, one that admits nothing. */
+static Radius
+radius_at(Condition condition, double parameter, const Const *number)
+{
+	const Measure *measure = condition.call.measure;
+	Threshold threshold;
+	const Const *value;
+
+	if (number->constisnull)
+		return (Radius){measure, parameter, -INFINITY, true};
+	condition.threshold = (Node *) number;
+	threshold = derive_threshold(&condition);
+	value = castNode(Const, threshold.value);
+	return radius_make(measure, parameter,
+					   measure->is_integer ? DatumGetInt32(value->constvalue)
+										   : DatumGetFloat8(value->constvalue),
+					   threshold.strict);
+}
+
+/* Make it a number that derive_threshold() takes, if it is a number at all. */
 static bool
-known_radius(PlannerInfo *root, const Distance *condition, Radius *radius)
+as_comparable(Const *value, const Condition *condition)
 {
-	const Const *value = known_value(root, condition->radius);
+	Oid type = getBaseType(value->consttype);
 
-	*radius = (Radius){measures[condition->raw], 0, -1, condition->strict};
-	if (value != NULL && !value->constisnull)
-		radius->value = value->consttype == INT4OID ? DatumGetInt32(value->constvalue)
-													: DatumGetFloat8(value->constvalue);
-	return value != NULL;
+	if (type == NUMERICOID && !condition->call.measure->is_integer)
+		*value = *make_double(DatumGetFloat8(
+			DirectFunctionCall1(numeric_float8_no_overflow, value->constvalue)));
+	return type == NUMERICOID || type == FLOAT8OID || type == FLOAT4OID ||
+		   type == INT2OID || type == INT4OID || type == INT8OID;
 }
 
-/*
- * The radius on the scale of <~>, from -1 to 1, and the length of the query,
- * which is on the right.  It is 1 only if rows that share no item match.
- */
-double
-condition_theta(PlannerInfo *root, const Distance *condition, double mean_length,
-				double *query_length)
+/* A threshold from another table is stood in for by a spread of its column's values. */
+static void
+guess_from_column(PlannerInfo *root, const Condition *condition, Guess *guess)
 {
-	const Const *query = known_value(root, condition->right);
-	Radius radius;
+	Node *column = strip_implicit_coercions(condition->threshold);
+	VariableStatData data;
+	AttStatsSlot common = {0};
+	AttStatsSlot rest = {0};
+	double common_share = 0;
 
-	*query_length = mean_length;
-	if (query != NULL && !query->constisnull)
-		*query_length = topk_from_datum(query->constvalue).length;
-	if (condition->radius == NULL)
-		return 1;
-	if (!known_radius(root, condition, &radius))
-		return UNKNOWN_THETA;
+	if (!IsA(column, Var) || ((Var *) column)->varlevelsup != 0)
+		return;
+	examine_variable(root, column, 0, &data);
+	if (HeapTupleIsValid(data.statsTuple) && data.acl_ok)
+	{
+		get_attstatsslot(&common, data.statsTuple, STATISTIC_KIND_MCV, InvalidOid,
+						 ATTSTATSSLOT_VALUES | ATTSTATSSLOT_NUMBERS);
+		get_attstatsslot(&rest, data.statsTuple, STATISTIC_KIND_HISTOGRAM, InvalidOid,
+						 ATTSTATSSLOT_VALUES);
+	}
+	for (int i = 0; i < Min(common.nvalues, common.nnumbers); i++)
+		common_share += common.numbers[i];
 
-	if (condition->raw)
-		radius.value /= Max(mean_length * *query_length, 1e-9);
-	if (!radius_admits(radius, 0))
-		return -1;
-	return radius_admits(radius, 1) ? 1 : Min(radius.value, 0.999);
+	for (int i = 0; i < GUESSES && (common_share > 0 || rest.nvalues > 0); i++)
+	{
+		double place = (i + 0.5) / GUESSES * (rest.nvalues > 0 ? 1 : common_share);
+		Const *value = makeNullConst(data.atttype, -1, InvalidOid);
+		int at = 0;
+
+		value->constisnull = false;
+		if (place >= common_share)
+			value->constvalue = rest.values[(int) ((place - common_share) /
+												   (1 - common_share) * rest.nvalues)];
+		else
+		{
+			while (at + 1 < Min(common.nvalues, common.nnumbers) &&
+				   (place -= common.numbers[at]) > 0)
+				at++;
+			value->constvalue = common.values[at];
+		}
+		if (!as_comparable(value, condition))
+			break;
+		guess->radii[guess->count++] = radius_at(*condition, guess->parameter, value);
+	}
+	free_attstatsslot(&common);
+	free_attstatsslot(&rest);
+	ReleaseVariableStats(data);
+}
+
+/* For a condition that keeps no row beyond its threshold, or has no threshold. */
+Guess
+guess_arguments(PlannerInfo *root, const Condition *condition)
+{
+	const Call *call = &condition->call;
+	Guess guess = {known_value(root, call->right), usual_parameter(call->measure)};
+	const Const *value =
+		call->parameter != NULL ? known_value(root, call->parameter) : NULL;
+
+	if (value != NULL && !value->constisnull &&
+		call->measure->accepts(DatumGetFloat8(value->constvalue)))
+		guess.parameter = DatumGetFloat8(value->constvalue);
+	if (condition->threshold == NULL)
+		return guess;
+	value = known_value(root, condition->threshold);
+	if (value != NULL)
+		guess.radii[guess.count++] = radius_at(*condition, guess.parameter, value);
+	else
+		guess_from_column(root, condition, &guess);
+	return guess;
 }
 
 static double
-profile_share(const float4 *within, double theta)
+non_null_share(const VariableStatData *column)
 {
-	double position = theta * PROFILE_STEPS;
-	int step = (int) position;
-
-	if (theta < 0 || theta >= 1)
-		return theta >= 1;
-	return within[step] + (position - step) * (within[step + 1] - within[step]);
+	if (!HeapTupleIsValid(column->statsTuple))
+		return 1;
+	return 1 - ((Form_pg_statistic) GETSTRUCT(column->statsTuple))->stanullfrac;
 }
 
 /* The share of all rows within the radius, given the share to expect of non-NULLs. */
 static double
-sampled_share(VariableStatData *column, Topk center, Radius radius, double non_null,
+sampled_share(const VariableStatData *column, Topk center, Radius radius,
 			  double expected)
 {
 	TopkQuery query = {.context = CurrentMemoryContext};
@@ -150,39 +187,71 @@ sampled_share(VariableStatData *column, Topk center, Radius radius, double non_n
 		else
 			expected = hits * one;
 	}
-	return matched + Max(non_null - common, 0) * expected;
+	return matched + Max(non_null_share(column) - common, 0) * expected;
 }
 
-static double
-non_null_share(const VariableStatData *column)
+static AppendRelInfo *
+largest_child(const PlannerInfo *root, const RelOptInfo *parent)
 {
-	if (!HeapTupleIsValid(column->statsTuple))
-		return 1;
-	return 1 - ((Form_pg_statistic) GETSTRUCT(column->statsTuple))->stanullfrac;
+	AppendRelInfo *largest = NULL;
+	double most = 0;
+	ListCell *cell;
+
+	foreach(cell, root->append_rel_list)
+	{
+		AppendRelInfo *link = lfirst(cell);
+		const RelOptInfo *child = root->simple_rel_array[link->child_relid];
+
+		if (link->parent_relid == parent->relid && child != NULL &&
+			child->tuples > most)
+		{
+			largest = link;
+			most = child->tuples;
+		}
+	}
+	return largest;
+}
+
+/*
+ * A UNION ALL has no statistics, and autovacuum gathers none for a partitioned
+ * table.  Its largest part stands in.
+ */
+void
+examine_ranking(PlannerInfo *root, Node *ranking, int relid, VariableStatData *column)
+{
+	AppendRelInfo *link;
+
+	examine_variable(root, ranking, relid, column);
+	if (HeapTupleIsValid(column->statsTuple) || !IsA(ranking, Var) ||
+		column->rel == NULL || !root->simple_rte_array[column->rel->relid]->inh ||
+		(link = largest_child(root, column->rel)) == NULL ||
+		((Var *) ranking)->varattno <= 0)
+		return;
+	ranking = list_nth(link->translated_vars, ((Var *) ranking)->varattno - 1);
+	examine_ranking(root, ranking, 0, column);
 }
 
 /* Put on the left the side whose statistics are of more use, and examine it. */
 static void
-examine_column(PlannerInfo *root, Distance *condition, int relid,
-			   VariableStatData *column)
+examine_column(PlannerInfo *root, Call *call, int relid, VariableStatData *column)
 {
 	VariableStatData other;
-	Node *left = condition->left;
+	Node *left = call->left;
 
-	examine_variable(root, left, relid, column);
-	if (IsA(condition->right, Const))
+	examine_ranking(root, left, relid, column);
+	if (IsA(call->right, Const))
 		return;
 
-	examine_variable(root, condition->right, relid, &other);
-	if (HeapTupleIsValid(other.statsTuple) &&
-		(!HeapTupleIsValid(column->statsTuple) ||
-		 (other.rel != NULL && column->rel != NULL &&
-		  other.rel->tuples > column->rel->tuples)))
+	examine_ranking(root, call->right, relid, &other);
+	if (column->rel == NULL ||
+		(HeapTupleIsValid(other.statsTuple) &&
+		 (!HeapTupleIsValid(column->statsTuple) ||
+		  (other.rel != NULL && other.rel->tuples > column->rel->tuples))))
 	{
 		ReleaseVariableStats(*column);
 		*column = other;
-		condition->left = condition->right;
-		condition->right = left;
+		call->left = call->right;
+		call->right = left;
 	}
 	else
 		ReleaseVariableStats(other);
@@ -192,51 +261,84 @@ examine_column(PlannerInfo *root, Distance *condition, int relid,
 static double
 share_with_a_match(PlannerInfo *root, const SpecialJoinInfo *join, double share)
 {
-	int only;
-	const RelOptInfo *inner = bms_get_singleton_member(join->min_righthand, &only)
-								  ? find_base_rel(root, only)
-								  : find_join_rel(root, join->min_righthand);
+	const RelOptInfo *inner = find_join_rel(root, join->min_righthand);
+	double rows = inner != NULL ? inner->rows : 1;
 
-	return inner != NULL ? 1 - pow(1 - share, inner->rows) : share;
+	/* Before its join is sized, take that to keep the rows of its largest table. */
+	for (int i = -1;
+		 inner == NULL && (i = bms_next_member(join->min_righthand, i)) >= 0;)
+	{
+		if (root->simple_rel_array[i] != NULL)
+			rows = Max(rows, root->simple_rel_array[i]->rows);
+	}
+	return 1 - pow(1 - share, rows);
+}
+
+/* For a side of NEARER or NEARER_OR_AT. */
+static double
+share_within(PlannerInfo *root, VariableStatData *column, Condition condition,
+			 Side side, bool for_join)
+{
+	const Catalog *catalog = catalog_require();
+	const Measure *measure = condition.call.measure;
+	bool may_sample;
+	Profile profile;
+	Guess guess;
+	Topk query = {0};
+	double sum = 0;
+
+	condition.side = side;
+	guess = guess_arguments(root, &condition);
+	if (guess.query != NULL && guess.query->constisnull)
+		return 0;
+	read_profile(column, &profile);
+	query.length = typical_length(&profile);
+	if (guess.query != NULL)
+		query = topk_from_datum(guess.query->constvalue);
+	may_sample = guess.query != NULL && guess.count == 1 &&
+				 HeapTupleIsValid(column->statsTuple) &&
+				 getBaseType(column->atttype) == catalog->topk &&
+				 statistic_proc_security_check(column, catalog->within);
+
+	/* If a generic plan must guess, the index is the guess that cannot cost much. */
+	if (guess.count == 0)
+		guess.radii[guess.count++] =
+			guess_radius(&profile, measure, guess.parameter, query.length,
+						 for_join ? UNKNOWN_WIDTH : 0);
+
+	for (int i = 0; i < guess.count; i++)
+	{
+		double share = profile_share(&profile, guess.radii[i], query.length, for_join);
+
+		sum += may_sample ? sampled_share(column, query, guess.radii[i], share)
+						  : share * non_null_share(column);
+	}
+	return sum / guess.count;
 }
 
 Selectivity
-condition_selectivity(PlannerInfo *root, Distance condition, int relid,
-					  SpecialJoinInfo *join)
+condition_selectivity(PlannerInfo *root, Condition condition, int relid,
+					  const SpecialJoinInfo *join)
 {
-	const Catalog *catalog = catalog_require();
 	bool wants_any_match =
 		join != NULL && (join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI);
+	bool for_join = join != NULL && !wants_any_match;
+	Side side = condition.side;
 	VariableStatData column;
-	Profile profile;
-	const Const *query;
-	Radius radius;
-	bool radius_is_known;
-	double query_length;
-	double theta;
 	double share;
 
-	examine_column(root, &condition, relid, &column);
-	profile = profile_of(&column);
-	theta = condition_theta(root, &condition, profile.mean_length, &query_length);
-	radius_is_known = known_radius(root, &condition, &radius);
+	examine_column(root, &condition.call, relid, &column);
+	share = share_within(
+		root, &column, condition,
+		side == NEARER || side == AT_OR_FARTHER ? NEARER : NEARER_OR_AT, for_join);
+	if (side == AT)
+	{
+		double on_it = share - share_within(root, &column, condition, NEARER, for_join);
 
-	/* If a generic plan must guess, the index is the guess that cannot cost much. */
-	if (join != NULL && !wants_any_match)
-		share = profile_share(profile.mean, theta);
-	else
-		share = profile_share(profile.typical, radius_is_known ? theta : 0);
-	query = known_value(root, condition.right);
-
-	if (query != NULL && query->constisnull)
-		share = 0;
-	else if (query != NULL && HeapTupleIsValid(column.statsTuple) &&
-			 getBaseType(column.atttype) == catalog->topk && radius_is_known &&
-			 statistic_proc_security_check(&column, catalog->within))
-		share = sampled_share(&column, topk_from_datum(query->constvalue), radius,
-							  non_null_share(&column), share);
-	else
-		share *= non_null_share(&column);
+		share = Max(on_it, Min(share * SHARE_AT_RADIUS, DEFAULT_EQ_SEL));
+	}
+	else if (side > AT)
+		share = non_null_share(&column) - share;
 	ReleaseVariableStats(column);
 
 	CLAMP_PROBABILITY(share);
@@ -249,11 +351,11 @@ ball_selectivity(FunctionCallInfo fcinfo, int relid, SpecialJoinInfo *join)
 {
 	const Catalog *catalog = catalog_get();
 	List *arguments = (List *) PG_GETARG_POINTER(2);
-	Distance condition;
+	Condition condition;
 
 	if (catalog == NULL || PG_GETARG_OID(1) != catalog->in_ball_operator ||
 		!match_ball(linitial(arguments), lsecond(arguments), &condition))
-		PG_RETURN_FLOAT8(UNKNOWN_SELECTIVITY);
+		PG_RETURN_FLOAT8(UNKNOWN_BALL_SELECTIVITY);
 	PG_RETURN_FLOAT8(condition_selectivity((PlannerInfo *) PG_GETARG_POINTER(0),
 										   condition, relid, join));
 }

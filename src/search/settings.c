@@ -3,7 +3,11 @@
  */
 #include "postgres.h"
 
+#include "access/relscan.h"
+#include "miscadmin.h"
+#include "utils/fmgrprotos.h"
 #include "utils/guc.h"
+#include "utils/rel.h"
 
 #include "search/settings.h"
 
@@ -59,6 +63,39 @@ probe_rule_in_force(void)
 	if (setting_probes > 0 && rule.scheme == SCHEME_AUTO)
 		rule.scheme = SCHEME_UNORDERED_PAIRS;
 	return rule;
+}
+
+/* Not in a SECURITY DEFINER function, a trigger, or a table's maintenance. */
+bool
+runs_as_user(void)
+{
+	LOCAL_FCINFO(call, 0);
+
+	InitFunctionCallInfoData(*call, NULL, 0, InvalidOid, NULL, NULL);
+	return !InLocalUserIdChange() && !InSecurityRestrictedOperation() &&
+		   DatumGetInt32(pg_trigger_depth(call)) == 0;
+}
+
+/*
+ * Exact, unless all of the scan's conditions on the ranking are this user's own.
+ * The planner says whose one is by giving the role's OID as its collation.  That
+ * reaches the scan key, and no SQL can forge it, since a ranking has no collation.
+ */
+ProbeRule
+probe_rule_for_scan(IndexScanDesc scan)
+{
+	int ranking = IndexRelationGetNumberOfKeyAttributes(scan->indexRelation);
+	ProbeRule exact = {(Scheme) setting_scheme, NO_PROBE_CAP};
+
+	if (setting_probes == 0 || !runs_as_user())
+		return exact;
+	for (int i = 0; i < scan->numberOfKeys; i++)
+	{
+		if (scan->keyData[i].sk_attno == ranking &&
+			scan->keyData[i].sk_collation != GetUserId())
+			return exact;
+	}
+	return probe_rule_in_force();
 }
 
 const char *

@@ -107,7 +107,7 @@ sub check_query
 }
 
 my $q = "'[0,1,2,3,4,5,6,7,8,9]'";
-my $range = qr/WHERE .*public\.topk_closer_than\(/;
+my $range = qr/WHERE .*ranking OPERATOR\(public\.<~>\).* < /;
 my $order = qr/ORDER BY \(ranking OPERATOR\(public\.<~>\)/;
 
 check_query(
@@ -123,7 +123,7 @@ check_query(
 	'kendall_k0 with an integer array and a numeric radius',
 	'SELECT id FROM TABLE WHERE kendall_k0($1::int[]::topk, ranking) < $2::numeric ORDER BY id',
 	arguments => "'{0,1,2,3,4,5,6,7,8,9}', 29.5",
-	remote => qr/WHERE .*public\.kendall_k0_within\(/);
+	remote => qr/WHERE .*public\.kendall_k0\(/);
 
 # postgres_fdw keeps a cast from a text parameter to itself, as it has a collation.
 check_query(
