@@ -1,6 +1,6 @@
 /*
- * The bounds of bounds.h.  Each must never pass K0, and must sometimes equal it,
- * since a bound that is too low costs speed and fails nothing else.
+ * The bounds of kendall_bounds.h.  Each must never pass K0, and must sometimes equal
+ * it, since a bound that is too low costs speed and fails nothing else.
  */
 #include "postgres.h"
 
@@ -143,18 +143,18 @@ check_cuts(const Case *c, const SketchTable *table, const uint8 *sketch)
 
 		REQUIRE(c, bound <= c->k0);
 		REQUIRE(c, sketch_bound_word(table, sketch, size, c->m) <= bound);
-		if (table->lacked <= K0_WORD_ITEMS)
+		if (table->lacked <= WORD_ITEMS)
 			REQUIRE(c, bound >= bound_lacks_prefix(c->m, table->lacked));
 	}
 }
 
-/* A byte is a member if and only if a query item has it. */
+/* A byte is a member if and only if a query item that is not lacked has it. */
 static void
 check_members(const Case *c, const SketchTable *table, const uint64 *hashes)
 {
 	bool present[256] = {false};
 
-	for (int x = 0; x < c->n; x++)
+	for (int x = table->lacked; x < c->n; x++)
 		present[sketch_byte(hashes[x])] = true;
 	for (int b = 0; b < 256; b++)
 		REQUIRE(c, (table->members[b >> 7][b & 15] >> (b >> 4 & 7) & 1) == present[b]);
@@ -163,20 +163,21 @@ check_members(const Case *c, const SketchTable *table, const uint64 *hashes)
 static void
 check_sketches(const Case *c)
 {
-	static SketchTable table;
-	static Hashes hashes;
+	SketchTable table = {0};
+	TopkQuery query = {0};
 
 	for (Collisions kind = COLLIDE_NOTHING; kind <= COLLIDE_MOST_BYTES; kind++)
 	{
+		Hashed hashes = hash_case(c, kind);
 		int whole;
 
-		hash_case(c, kind, &hashes);
-		sketch_table_fill(&table, hashes.query, c->n);
+		query_prepare(&query, hashes.rankings[QUERY]);
+		sketch_table_fill(&table, &query, hashes.query);
 		check_members(c, &table, hashes.query);
 		whole = sketch_bound(&table, hashes.sketch, c->m, c->m);
-		if (kind == COLLIDE_NOTHING && c->n <= K0_WORD_ITEMS && c->n + c->m <= 256)
+		if (kind == COLLIDE_NOTHING && c->n <= WORD_ITEMS && c->n + c->m <= 256)
 			REQUIRE(c, whole == c->k0);
-		attained_past_first_word |= whole == c->k0 && c->k0 > c->m * K0_WORD_ITEMS;
+		attained_past_first_word |= whole == c->k0 && c->k0 > c->m * WORD_ITEMS;
 
 		check_cuts(c, &table, hashes.sketch);
 		while (table.lacked < c->lacked)
@@ -184,6 +185,8 @@ check_sketches(const Case *c)
 			sketch_table_lack_next(&table, hashes.query);
 			check_cuts(c, &table, hashes.sketch);
 		}
+		if (c->lacked > 0)
+			check_members(c, &table, hashes.query);
 	}
 }
 

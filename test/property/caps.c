@@ -14,12 +14,15 @@ static int
 plan_for(PairKind kind, Scheme scheme, double theta, int cap)
 {
 	int length = K;
-	int limits[K + 1];
-	Reach reach = {
-		.kind = kind, .length_count = 1, .lengths = &length, .limits = limits};
+	Bounds bounds = {.sketched = {1, &length}, .longest = K};
+	static Case c;
+	Reach reach;
 
-	reach_set(&reach, K, (Radius){.value = theta});
-	return plan_scheme(&reach, scheme, cap, &plan);
+	c.n = K;
+	bounds_prepare(&bounds, named_ranking(&c, QUERY, NAMING_INT32),
+				   (Radius){measures[MEASURE_DISTANCE], 0, theta});
+	reach = reach_of(&bounds, bounds.sketched, kind);
+	return plan_scheme(&bounds, &reach, scheme, cap, &plan);
 }
 
 /* Scheme 1 is exact with l = 3, 6 and 10: the pairs of the first 3, 4 and 5 items. */
@@ -66,6 +69,7 @@ check_growth(PairKind kind, Scheme scheme, double theta)
 		}
 		earlier = plan;
 	}
+	free_case_memory();
 }
 
 /* Adjacent pairs need the lists of only the first few items, and no end bucket. */

@@ -1,5 +1,5 @@
 /*
- * The cases, their distances by the definition, and their hashes.
+ * The cases: pairs of rankings, with K0 and the counts of pairs by the definitions.
  */
 #include "postgres.h"
 
@@ -10,6 +10,12 @@ static const int edge_lengths[] = {1,  2,  8,  9,  10,	16,	 17,  20,  31,	32, 33
 								   63, 64, 65, 66, 127, 128, 129, 130, 193, 257};
 
 static uint64 state;
+
+/* One case is checked at a time. */
+static Case current;
+
+/* What is made of each case without ties, and whom it is then given to. */
+static CaseCheck final_check;
 
 void
 set_seed(uint64 seed)
@@ -45,31 +51,53 @@ penalty(const Case *c, int i, int j)
 	return in_query == 1 && in_row == 1;
 }
 
-/* Number the strangers, which come as -1, work out the rest, and run the check. */
+/* Tie each item of a side, but the first, to the one before it, or not. */
+static void
+set_ties(Case *c, Side side, const bool *tied)
+{
+	int length = side_length(c, side);
+
+	c->widest_tie[side] = 0;
+	for (int start = 0, end; start < length; start = end)
+	{
+		for (end = start + 1; end < length && tied != NULL && tied[end]; end++)
+			c->widest_tie[side] = Max(c->widest_tie[side], end - start + 1);
+		for (int i = start; i < end; i++)
+			c->ties[side][i] = (Tie){start, end};
+	}
+}
+
+/* Number the strangers, which come as -1. */
+static void
+set_items(Case *c, int n, int m, const int *row)
+{
+	c->items = c->n = n;
+	c->m = m;
+	memset(c->place, -1, (n + m) * sizeof(int));
+	for (int i = 0; i < m; i++)
+	{
+		c->row[i] = row[i] < 0 ? c->items++ : row[i];
+		c->place[c->row[i]] = i;
+	}
+	c->lacked = 0;
+	while (c->lacked < n && c->place[c->lacked] < 0)
+		c->lacked++;
+	set_ties(c, QUERY, NULL);
+	set_ties(c, ROW, NULL);
+}
+
 static void
 run_case(int n, int m, const int *row, CaseCheck check)
 {
-	static Case c;
-	int items = n;
-
-	c.n = n;
-	c.m = m;
-	memset(c.place, -1, (n + m) * sizeof(int));
-	for (int i = 0; i < m; i++)
-	{
-		c.row[i] = row[i] < 0 ? items++ : row[i];
-		c.place[c.row[i]] = i;
-	}
-	c.lacked = 0;
-	while (c.lacked < n && c.place[c.lacked] < 0)
-		c.lacked++;
-	c.k0 = 0;
-	for (int j = 0; j < items; j++)
+	set_items(&current, n, m, row);
+	current.k0 = 0;
+	for (int j = 0; j < current.items; j++)
 	{
 		for (int i = 0; i < j; i++)
-			c.k0 += penalty(&c, i, j);
+			current.k0 += penalty(&current, i, j);
 	}
-	check(&c);
+	check(&current);
+	free_case_memory();
 }
 
 static void
@@ -151,40 +179,170 @@ each_seeded_case(int count, CaseCheck check)
 	}
 }
 
-static uint64
-draw_hash(int item, Collisions collisions)
+/* The two definitions of K0 must agree where both apply. */
+static void
+run_tied_case(Case *c)
 {
-	uint64 list = item + 1;
-	uint64 subkey = item;
-	uint64 byte = item % 256;
+	c->pairs = define_pairs(c);
+	REQUIRE(c, has_ties(c) || c->pairs.opposed == c->k0);
+	c->k0 = (int) c->pairs.opposed;
+	final_check(c);
+	free_case_memory();
+}
 
-	if (collisions == COLLIDE_SOME_BYTES)
-		byte = draw(2) ? byte : draw(256);
-	else if (collisions == COLLIDE_MOST_BYTES)
-		byte = draw(4);
-	else if (collisions == COLLIDE_SUBKEYS)
-		subkey = draw(2);
-	else if (collisions == COLLIDE_LISTS)
-		list = 1 + draw(2);
-	else if (collisions == COLLIDE_WITH_MARKERS)
+static void
+tie_in_every_way(const Case *c)
+{
+	int gaps[SIDES] = {Max(c->n - 1, 0), Max(c->m - 1, 0)};
+
+	for (uint32 way = 0; way < 1U << (gaps[QUERY] + gaps[ROW]); way++)
 	{
-		list = draw(2) ? list : LENGTH_LIST;
-		subkey = draw(2) ? subkey : END_SUBKEY;
+		uint32 bits = way;
+
+		for (Side side = 0; side < SIDES; side++)
+		{
+			bool tied[CASE_MAX_ITEMS];
+
+			for (int i = 1; i <= gaps[side]; i++, bits >>= 1)
+				tied[i] = bits & 1;
+			set_ties(&current, side, tied);
+		}
+		run_tied_case(&current);
 	}
-	return list << 32 | subkey << 16 | byte;
+}
+
+/* Every two rankings up to this length, with ties and without. */
+void
+each_small_tied_case(int longest, CaseCheck check)
+{
+	final_check = check;
+	each_small_case(longest, longest, tie_in_every_way);
+}
+
+/* From no ties to a single one.  The row often has the same ties as the query. */
+static void
+draw_ties(Case *c)
+{
+	static const int percents[] = {0, 0, 0, 0, 5, 30, 60, 90, 100};
+	bool tied[CASE_MAX_ITEMS];
+
+	for (Side side = 0; side < SIDES; side++)
+	{
+		int percent = percents[draw(lengthof(percents))];
+
+		if (side == QUERY || draw(3) > 0)
+		{
+			for (int i = 0; i < CASE_MAX_ITEMS; i++)
+				tied[i] = draw(100) < percent;
+		}
+		set_ties(c, side, tied);
+	}
+}
+
+static void
+tie_at_random(const Case *c)
+{
+	draw_ties(&current);
+	run_tied_case(&current);
 }
 
 void
-hash_case(const Case *c, Collisions collisions, Hashes *hashes)
+each_seeded_tied_case(int count, CaseCheck check)
 {
-	for (int x = 0; x < c->n; x++)
-		hashes->query[x] = draw_hash(x, collisions);
-	for (int i = 0; i < c->m; i++)
-	{
-		int item = c->row[i];
+	final_check = check;
+	each_seeded_case(count, tie_at_random);
+}
 
-		hashes->row[i] =
-			item < c->n ? hashes->query[item] : draw_hash(item, collisions);
-		hashes->sketch[i] = sketch_byte(hashes->row[i]);
+/*
+ * The longest rankings have too many pairs to visit, so each item of a short case
+ * becomes a run of items, cut into ties of a width for each side.  A pair of items
+ * then stands for RUN * RUN pairs, and no pair within a run is opposed.
+ */
+#define RUN 2000
+#define RUNS (TOPK_MAX_ITEMS / RUN)
+
+static int64
+tied_in_run(int width)
+{
+	return RUN / width * pairs_among(width);
+}
+
+static PairCounts
+inflated_pairs(const Case *base, const int *widths)
+{
+	PairCounts pairs = define_pairs(base);
+
+	pairs.all = pairs_among((int64) base->items * RUN);
+	pairs.opposed *= RUN * RUN;
+	pairs.tied_by_row *= RUN * RUN;
+	pairs.tied_by_query *= RUN * RUN;
+	pairs.tied_by_both *= RUN * RUN;
+	for (int item = 0; item < base->items; item++)
+	{
+		int in_query = item < base->n ? widths[QUERY] : RUN;
+		int in_row = base->place[item] >= 0 ? widths[ROW] : RUN;
+
+		pairs.tied_by_query += tied_in_run(in_query);
+		pairs.tied_by_row += tied_in_run(in_row);
+		pairs.tied_by_both += tied_in_run(Min(in_query, in_row));
+	}
+	return pairs;
+}
+
+static void
+inflate(const Case *base, Case *c)
+{
+	static int row[TOPK_MAX_ITEMS];
+	static bool tied[TOPK_MAX_ITEMS];
+	int widths[SIDES];
+
+	for (int i = 0; i < base->m * RUN; i++)
+		row[i] = base->row[i / RUN] < base->n ? base->row[i / RUN] * RUN + i % RUN : -1;
+	set_items(c, base->n * RUN, base->m * RUN, row);
+	for (Side side = 0; side < SIDES; side++)
+	{
+		widths[side] = base->widest_tie[side] > 0 ? RUN : 1 + (draw(3) == 0);
+		for (int i = 0; i < side_length(c, side); i++)
+			tied[i] = i % widths[side] > 0 || base->ties[side][i / RUN].start < i / RUN;
+		set_ties(c, side, tied);
+	}
+	c->pairs = inflated_pairs(base, widths);
+	c->k0 = (int) c->pairs.opposed;
+}
+
+typedef enum Extreme
+{
+	ALL_STRANGERS,
+	ALL_REVERSED,
+	ALL_TIED,
+	EXTREMES
+} Extreme;
+
+/* The first few have the greatest counts there are. */
+void
+each_longest_case(int count, CaseCheck check)
+{
+	static Case base;
+
+	for (int number = 0; number < count; number++)
+	{
+		bool is_extreme = number < EXTREMES;
+		int n = is_extreme || number % 3 != 0 ? RUNS : 1 + draw(RUNS);
+		int m = is_extreme || number % 3 != 1 ? RUNS : 1 + draw(RUNS);
+		int row[RUNS];
+		bool tied[RUNS];
+
+		draw_row(n, m, row);
+		for (int i = 0; is_extreme && i < m; i++)
+			row[i] = number == ALL_STRANGERS ? -1 : m - 1 - i;
+		set_items(&base, n, m, row);
+		memset(tied, true, sizeof(tied));
+		for (Side side = 0; number == ALL_TIED && side < SIDES; side++)
+			set_ties(&base, side, tied);
+		if (!is_extreme)
+			draw_ties(&base);
+		inflate(&base, &current);
+		check(&current);
+		free_case_memory();
 	}
 }

@@ -13,11 +13,13 @@
 typedef struct Model
 {
 	const Case *c;
-	Hashes hashes;
+	Hashed hashes;
+	Layout layout;
+	Scope scope;
 	int bucket_count;
 	Bucket buckets[MAX_BUCKETS];
 	int lengths[CASE_MAX_ITEMS + 1];
-	int limits[CASE_MAX_ITEMS + 1];
+	Bounds bounds;
 	Reach reach;
 
 	/* The first list that yields the row, or n. */
@@ -33,22 +35,34 @@ static int found_by_pairs[2];
 static void
 build_model(const Case *c, PairKind kind, Collisions collisions, bool other_lengths)
 {
-	Reach *reach = &model.reach;
+	Layout *layout = &model.layout;
+	Lengths lengths = {0, model.lengths};
+	const Topk *row = &model.hashes.rankings[ROW];
 
 	model.c = c;
-	hash_case(c, collisions, &model.hashes);
-	model.bucket_count = row_bucket_count(kind, c->m);
+	model.hashes = hash_case(c, collisions);
+	*layout = (Layout){kind, CASE_MAX_ITEMS, .is_divided = draw(3) > 0};
+	layout->is_scoped = layout->is_divided && draw(2);
+	model.scope = layout->is_scoped ? draw(1 << SCOPE_BITS) : 0;
+	model.bucket_count = row_bucket_count(layout, row);
 	REQUIRE(c, model.bucket_count <= MAX_BUCKETS);
-	row_buckets(kind, model.hashes.row, c->m, model.buckets);
+	row_buckets(layout, model.scope, row, model.hashes.row, model.buckets);
 	for (int i = 0; i < model.bucket_count; i++)
-		REQUIRE(c, (model.buckets[i].list == LENGTH_LIST) == (i == 0));
+		REQUIRE(c, (model.buckets[i].list < length_lists_end(layout)) == (i == 0));
 
-	*reach = (Reach){.kind = kind, .lengths = model.lengths, .limits = model.limits};
 	for (int m = 0; m <= Min(2 * c->m + 2, CASE_MAX_ITEMS); m++)
 	{
 		if (m == c->m || (other_lengths && draw(c->m + 2) < 2))
-			model.lengths[reach->length_count++] = m;
+			model.lengths[lengths.count++] = m;
 	}
+	model.bounds = (Bounds){.sketched = lengths, .longest = lengths_greatest(lengths)};
+	bounds_prepare(&model.bounds, model.hashes.rankings[QUERY], under_test);
+}
+
+static uint32
+list_of(uint64 hash)
+{
+	return item_list(&model.layout, model.scope, hash, false);
 }
 
 static bool
@@ -69,25 +83,31 @@ holds(uint32 list, uint16 first_subkey, uint16 last_subkey)
 static bool
 passes_filter(int lacked)
 {
-	static SketchTable table;
+	Bounds *bounds = &model.bounds;
 	int m = model.c->m;
+	const uint8 *sketch = model.hashes.sketch;
+	Sketches sketches = {sketch, sketch_items(m), 1, m, .end = sketch + m};
+	Hit hit;
 
-	sketch_table_fill(&table, model.hashes.query, model.c->n);
-	while (table.lacked < lacked)
-		sketch_table_lack_next(&table, model.hashes.query);
-	return sketch_bound(&table, model.hashes.sketch, m, m) <= model.limits[m];
+	if (bounds->table.lacked > lacked)
+		sketch_table_fill(&bounds->table, &bounds->query, bounds->hashes);
+	while (bounds->table.lacked < lacked)
+		sketch_table_lack_next(&bounds->table, bounds->hashes);
+	return sketch_bound(&bounds->table, sketch, m, m) <= bounds->limits[m] &&
+		   methods_of(bounds)->screen(bounds, &sketches, &hit) == 1;
 }
 
 static void
-set_radius(Radius radius)
+set_radius(double value, bool strict)
 {
-	uint16 from = model.reach.kind == PAIRS_ALL ? END_SUBKEY : 0;
+	uint16 from = model.layout.kind == PAIRS_ALL ? END_SUBKEY : 0;
 	int x = 0;
 
-	reach_set(&model.reach, model.c->n, radius);
-	while (x < model.c->n &&
-		   !(holds(item_list(model.hashes.query[x]), from, END_SUBKEY) &&
-			 passes_filter(x)))
+	bounds_aim(&model.bounds, value, strict);
+	model.reach = reach_of(&model.bounds, model.bounds.sketched, model.layout.kind);
+	while (
+		x < model.c->n &&
+		!(holds(list_of(model.hashes.query[x]), from, END_SUBKEY) && passes_filter(x)))
 		x++;
 	model.first_list = x;
 }
@@ -97,7 +117,7 @@ lists_find(int lists)
 {
 	REQUIRE(model.c, lists >= 0 && lists <= model.c->n);
 	return model.first_list < lists ||
-		   (model.reach.whole >= 0 && holds(LENGTH_LIST, 0, model.reach.whole));
+		   (model.reach.whole >= 0 && holds(model.scope, 0, model.reach.whole));
 }
 
 static bool
@@ -116,7 +136,7 @@ pairs_find(int lists)
 			uint16 subkey = end ? END_SUBKEY : item_subkey(hashes[v]);
 
 			if (plan.wanted[u][end ? PAIR_PLAN_END : v] &&
-				holds(item_list(hashes[u]), subkey, subkey))
+				holds(list_of(hashes[u]), subkey, subkey))
 			{
 				found_by_pairs[model.reach.kind]++;
 				return passes_filter(lists);
@@ -136,27 +156,28 @@ check_all_pairs(void)
 	{
 		uint16 subkey = item_subkey(hashes[j]);
 
-		REQUIRE(model.c, holds(item_list(hashes[draw(j)]), subkey, subkey));
+		REQUIRE(model.c, holds(list_of(hashes[draw(j)]), subkey, subkey));
 	}
 }
 
 /* The row is within this radius. */
 static void
-check_radius(Radius radius)
+check_radius(double value)
 {
 	const Case *c = model.c;
 	const Reach *reach = &model.reach;
 
-	set_radius(radius);
+	set_radius(value, false);
 	for (Scheme scheme = SCHEME_INVERTED; scheme <= SCHEME_ORDERED_PAIRS; scheme++)
 	{
-		int lists = plan_scheme(reach, scheme, NO_PROBE_CAP, &plan);
+		int lists = plan_scheme(&model.bounds, reach, scheme, NO_PROBE_CAP, &plan);
 
 		REQUIRE(c, lists_find(lists) || pairs_find(lists));
 	}
 
 	/* "auto" reads the needed lists, or turns to pairs after any number of them. */
-	REQUIRE(c, lists_find(lists_needed(reach)));
+	REQUIRE(c, lists_find(
+				   bounds_lists_needed(&model.bounds, reach->lengths, reach->whole)));
 	for (int lists = 0; lists < c->n && !lists_find(lists); lists++)
 	{
 		if (pairs_suffice(reach, lists))
@@ -169,16 +190,14 @@ check_radius(Radius radius)
 
 /* An ordered scan trusts pairs for every row below the horizon. */
 static void
-check_horizon(int lacked, bool raw)
+check_horizon(int lacked, double distance)
 {
 	const Case *c = model.c;
-	Radius radius = {.strict = true, .raw = raw};
+	double horizon = pairs_horizon(&model.reach, lacked);
 
-	set_radius(radius);
-	radius.value = pairs_horizon(&model.reach, lacked, raw);
-	if (c->m == 0 || !radius_admits(radius, radius_scale(radius, c->k0, c->m, c->n)))
+	if (c->m == 0 || distance >= horizon)
 		return;
-	set_radius(radius);
+	set_radius(horizon, true);
 	REQUIRE(c, pairs_suffice(&model.reach, lacked));
 	plan_pairs(&model.reach, lacked, SCHEME_ORDERED_PAIRS, NO_PROBE_CAP, &plan);
 	REQUIRE(c, lists_find(0) || pairs_find(lacked));
@@ -196,25 +215,29 @@ check_plans(const Case *c)
 	for (int round = 0; round < 4; round++)
 	{
 		bool plain = round < 2;
-		bool raw = draw(2);
+		double distance;
 
+		do
+			under_test.measure = measures[draw(MEASURE_COUNT)];
+		while (under_test.measure->scale == SCALE_NONE);
+		under_test.parameter = draw_parameter(under_test.measure);
+		simd_allow(draw(2));
 		build_model(c, round % 2 ? PAIRS_ALL : PAIRS_ADJACENT,
 					plain ? COLLIDE_NOTHING : draw(COLLISION_KINDS), !plain && draw(4));
+		distance = query_distance(&model.bounds.query, model.hashes.rankings[ROW],
+								  under_test.measure, under_test.parameter);
 
-		if (model.reach.kind == PAIRS_ALL)
+		if (model.layout.kind == PAIRS_ALL)
 			check_all_pairs();
 
 		/* The tightest radius first; a wider one can lead to another kind of plan. */
-		for (int k0 = c->k0; k0 <= farthest;
-			 k0 += 1 + (plain && farthest <= 30 ? 0 : draw(farthest + 1)))
-		{
-			Radius radius = {.raw = raw};
-
-			radius.value = radius_scale(radius, k0, c->m, c->n);
-			check_radius(radius);
-		}
-		check_radius((Radius){.value = draw(2) ? NAN : INFINITY, .raw = raw});
-		check_horizon(draw(c->lacked + 1), raw);
+		for (int more = 0; more <= farthest - c->k0;
+			 more += 1 + (plain && farthest <= 30 ? 0 : draw(farthest + 1)))
+			check_radius(under_test.measure->scale == SCALE_SHARE
+							 ? kendall_scale(SCALE_SHARE, c->k0 + more, c->m, c->n)
+							 : distance + more);
+		check_radius(draw(2) ? NAN : INFINITY);
+		check_horizon(draw(c->lacked + 1), distance);
 	}
 }
 
@@ -223,6 +246,7 @@ test_exact_plans(void)
 {
 	each_small_case(5, 6, check_plans);
 	each_seeded_case(1500, check_plans);
+	under_test.measure = NULL;
 	REQUIRE(NULL, found_by_pairs[PAIRS_ADJACENT] > 1000);
 	REQUIRE(NULL, found_by_pairs[PAIRS_ALL] > 1000);
 }

@@ -15,7 +15,7 @@ matches(Radius radius, int k0, int m, int n)
 {
 	double distance = k0;
 
-	if (!radius.raw)
+	if (radius.measure->scale == SCALE_SHARE)
 		distance = m * n > 0 ? distance / (m * n) : m != n;
 	return radius.strict ? float8_lt(distance, radius.value)
 						 : float8_le(distance, radius.value);
@@ -26,7 +26,8 @@ check_value(double value, int m, int n)
 {
 	for (int form = 0; form < 4; form++)
 	{
-		Radius radius = {.value = value, .strict = form & 1, .raw = form & 2};
+		Radius radius = {measures[form & 2 ? MEASURE_K0 : MEASURE_DISTANCE], 0, value,
+						 form & 1};
 		int limit = radius_limit(radius, m, n);
 
 		REQUIRE(NULL, limit >= -1 && limit <= m * n);

@@ -5,32 +5,71 @@
 
 #include "property.h"
 
-void *
-palloc(Size size)
+/* An allocation's header, which keeps what follows it aligned. */
+typedef union Chunk
 {
-	void *memory = malloc(Max(size, 1));
+	union Chunk *earlier;
+	max_align_t alignment;
+} Chunk;
 
-	REQUIRE(NULL, memory != NULL);
-	return memory;
+static Chunk *case_memory;
+static Chunk *lasting_memory;
+
+MemoryContext lasting_context = (MemoryContext) &lasting_memory;
+uint64 work_done;
+
+void __sanitizer_cov_trace_pc(void);
+
+void
+__sanitizer_cov_trace_pc(void)
+{
+	work_done++;
 }
 
+/* New memory is not zeros, as the server's need not be. */
 void *
 MemoryContextAlloc(MemoryContext context, Size size)
 {
-	return palloc(size);
+	Chunk **latest = context == lasting_context ? &lasting_memory : &case_memory;
+	Chunk *chunk = malloc(sizeof(Chunk) + size);
+
+	REQUIRE(NULL, chunk != NULL);
+	chunk->earlier = *latest;
+	*latest = chunk;
+	return memset(chunk + 1, 0xA5, size);
+}
+
+void *
+palloc(Size size)
+{
+	return MemoryContextAlloc(NULL, size);
 }
 
 void
 pfree(void *pointer)
 {
-	free(pointer);
 }
 
-/* Weak on purpose: text items crowd into the last slots of the kernel's table. */
+void
+free_case_memory(void)
+{
+	while (case_memory != NULL)
+	{
+		Chunk *chunk = case_memory;
+
+		case_memory = chunk->earlier;
+		free(chunk);
+	}
+}
+
+/* A text item starts with its own hash, so that a test chooses what collides. */
 uint64
 hash_bytes_extended(const unsigned char *bytes, int size, uint64 seed)
 {
-	return ~(uint64) (size > 0 ? bytes[size - 1] : 0);
+	uint64 hash = 0;
+
+	memcpy(&hash, bytes, Min(size, (int) sizeof(hash)));
+	return hash;
 }
 
 struct varlena *
