@@ -21,6 +21,9 @@ read_layout(Tree *tree, TreeMeta *meta)
 	layout.is_scoped = IndexRelationGetNumberOfKeyAttributes(tree->index) > 1;
 	layout.longest_sketched =
 		layout.is_divided ? meta->threshold : POSTING_MAX_SKETCHED;
+	if (layout.is_divided ? meta->threshold == 0
+						  : meta->threshold != 0 || layout.is_scoped)
+		tree_report_damage(tree, 0, "The metapage does not match its version.");
 	if (layout.longest_sketched > POSTING_MAX_SKETCHED ||
 		meta->high_water > TOPK_MAX_ITEMS)
 		tree_report_damage(tree, 0, "The metapage lists an impossible length.");

@@ -61,12 +61,14 @@ static Buffer
 lock_meta(Tree *tree, int mode)
 {
 	Buffer buffer;
+	const PageHeaderData *header;
 	const TreeMeta *meta;
 
 	if (unlikely(!block_exists(tree, ROOT_BLOCK)))
 		tree_report_damage(tree, RelationGetNumberOfBlocks(tree->index),
 						   "The file is too short.");
 	buffer = page_lock(tree, META_BLOCK, mode, false);
+	header = (PageHeader) BufferGetPage(buffer);
 	meta = meta_of(BufferGetPage(buffer));
 
 	/* These two fields are all that other versions are sure to share. */
@@ -82,6 +84,11 @@ lock_meta(Tree *tree, int mode)
 				"Install the release of ktlsh that built the index, or REINDEX it."));
 	if (page_check(tree, buffer) != PAGE_META || meta->magic != TREE_MAGIC)
 		tree_report_damage(tree, META_BLOCK, "The page is not a ktlsh metapage.");
+
+	/* The WAL leaves out the space between these, and version 1 may grow into it. */
+	if (header->pd_lower != PAGE_START + meta_size(meta->version) ||
+		header->pd_upper != PAGE_END)
+		tree_report_damage(tree, META_BLOCK, "The metapage has the wrong size.");
 	return buffer;
 }
 
@@ -99,12 +106,8 @@ void
 meta_check(Tree *tree)
 {
 	Buffer buffer = lock_meta(tree, BUFFER_LOCK_SHARE);
-	Page page = BufferGetPage(buffer);
-	const TreeMeta *meta = meta_of(page);
+	const TreeMeta *meta = meta_of(BufferGetPage(buffer));
 
-	/* The WAL leaves out what lies past pd_lower. */
-	if (((PageHeader) page)->pd_lower != PAGE_START + meta_size(meta->version))
-		tree_report_damage(tree, META_BLOCK, "The metapage has the wrong size.");
 	for (int length = greatest_length(meta->version) + 1; length % 64 != 0; length++)
 	{
 		if (length_set_has(&meta->lengths, length))

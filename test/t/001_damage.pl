@@ -57,7 +57,10 @@ my @cases = (
 	[ 'metapage: kind', sub { meta()->set(kind => 3) }, 'not a ktlsh metapage', $all ],
 	[ 'metapage: unknown pairs', sub { meta()->set(variant => 2) }, 'unknown kind', $all ],
 	[ 'metapage: other pairs', sub { meta()->set(variant => 1)->save; undef }, $missing ],
-	[ 'metapage: size', sub { meta()->add(pd_lower => -8) }, 'wrong size' ],
+	[ 'metapage: size', sub { meta()->add(pd_lower => -8) }, 'wrong size', $all ],
+	[ 'metapage: free space', sub { meta()->add(pd_upper => -8) }, 'wrong size', $all ],
+	[ 'metapage: version 3 called 1', sub { meta()->set(version => 1) }, 'wrong size', $all ],
+	[ 'metapage: version 3 called 2', sub { meta()->set(version => 2) }, 'does not match its version', $all ],
 	[ 'metapage: lost length', sub { meta()->add(length_word => 0, -(1 << 10)) }, 'lacks the length' ],
 	[ 'metapage: impossible length', sub { meta()->set(length_word => 781, 1 << 20) }, 'impossible length', 'scan bitmap' ],
 
