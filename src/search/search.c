@@ -86,6 +86,7 @@ search_begin(Relation index, Snapshot snapshot)
 
 	search->context = search->bounds.query.context = CurrentMemoryContext;
 	search->tree = (Tree){.index = index, .snapshot = snapshot};
+	tree_keep_map(&search->tree);
 	search->candidates = palloc(LEAF_MAX_POSTINGS * sizeof(Neighbour));
 	search->layout = read_layout(&search->tree, &meta);
 	search->bounds.widest_tie = meta.high_water;

@@ -42,7 +42,11 @@ node_try_lock(Tree *tree, BlockNumber block, TreeKey key, int level, int mode)
 	node = node_header(BufferGetPage(buffer));
 	if (page_check(tree, buffer) == PAGE_NODE && node->level == level &&
 		node_covers(node, key))
+	{
+		if (level > 0 && tree->map != NULL)
+			map_visit(tree, buffer);
 		return buffer;
+	}
 	UnlockReleaseBuffer(buffer);
 	return InvalidBuffer;
 }
@@ -51,8 +55,8 @@ node_try_lock(Tree *tree, BlockNumber block, TreeKey key, int level, int mode)
 Buffer
 node_lock_child(Tree *tree, Buffer parent, int position, int mode)
 {
-	ChildLink link = inner_get(tree, parent, position);
-	ChildLink next = inner_get(tree, parent, position + 1);
+	ChildLink link = inner_get(inner_of(tree, parent), position);
+	ChildLink next = inner_get(inner_of(tree, parent), position + 1);
 	BlockNumber parent_block = BufferGetBlockNumber(parent);
 	int level = node_header(BufferGetPage(parent))->level - 1;
 	Buffer child = InvalidBuffer;
@@ -82,6 +86,8 @@ lock_root(Tree *tree, int mode)
 	if (page_check(tree, buffer) != PAGE_NODE || !key_equal(node->low, KEY_LOWEST) ||
 		!key_equal(node->high, KEY_HIGHEST))
 		tree_report_damage(tree, ROOT_BLOCK, "The root does not cover all keys.");
+	if (node->level > 0 && tree->map != NULL)
+		map_visit(tree, buffer);
 	return buffer;
 }
 
@@ -115,7 +121,7 @@ descend(Tree *tree, TreeKey key, int level, int mode, bool couple)
 
 	while (BufferIsValid(buffer) && level_of(buffer) > level)
 	{
-		int position = inner_search(tree, buffer, key);
+		int position = inner_search(inner_of(tree, buffer), key);
 		int child_level = level_of(buffer) - 1;
 		int child_mode = child_level == level ? mode : BUFFER_LOCK_SHARE;
 
@@ -131,7 +137,7 @@ descend(Tree *tree, TreeKey key, int level, int mode, bool couple)
 		}
 		else
 		{
-			BlockNumber block = inner_get(tree, buffer, position).block;
+			BlockNumber block = inner_get(inner_of(tree, buffer), position).block;
 
 			UnlockReleaseBuffer(buffer);
 			buffer = node_try_lock(tree, block, key, child_level, child_mode);

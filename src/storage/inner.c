@@ -24,28 +24,28 @@ downlink_make(TreeKey key, BlockNumber child)
 }
 
 static inline const Downlink *
-downlink_in_order(const Tree *tree, Buffer buffer, const char *page, int position)
+downlink_in_order(const Inner *node, int position)
 {
+	const char *page = node->page;
 	int number = order_of(page)[position];
 
 	if (unlikely(number >= node_header(page)->count))
-		tree_report_damage(tree, BufferGetBlockNumber(buffer),
+		tree_report_damage(node->tree, node->block,
 						   "A downlink lies outside the page.");
 	return downlink_at(page, number);
 }
 
 /* The position of the child that covers the key. */
 int
-inner_search(const Tree *tree, Buffer buffer, TreeKey key)
+inner_search(Inner node, TreeKey key)
 {
-	const char *page = BufferGetPage(buffer);
+	const char *page = node.page;
 	Downlink wanted = downlink_make(key, InvalidBlockNumber);
 	int position = 0;
 
 	for (int count = node_header(page)->count; count > 1; count -= count / 2)
 	{
-		const Downlink *link =
-			downlink_in_order(tree, buffer, page, position + count / 2);
+		const Downlink *link = downlink_in_order(&node, position + count / 2);
 		bool at_or_before =
 			(link->key_head < wanted.key_head) |
 			((link->key_head == wanted.key_head) & (link->key_rest <= wanted.key_rest));
@@ -57,14 +57,14 @@ inner_search(const Tree *tree, Buffer buffer, TreeKey key)
 
 /* One past the last position gives the page's high key and no block. */
 ChildLink
-inner_get(const Tree *tree, Buffer buffer, int position)
+inner_get(Inner node, int position)
 {
-	const char *page = BufferGetPage(buffer);
+	const char *page = node.page;
 	const Downlink *link;
 
 	if (position == node_header(page)->count)
 		return (ChildLink){node_header(page)->high, InvalidBlockNumber};
-	link = downlink_in_order(tree, buffer, page, position);
+	link = downlink_in_order(&node, position);
 	return (ChildLink){
 		{link->key_head >> 16, (link->key_head & 0xFFFF) << 32 | link->key_rest},
 		link->child};
@@ -91,7 +91,7 @@ inner_append_from(Page page, const Tree *tree, Buffer source, int first, int las
 {
 	for (int position = first; position < last; position++)
 	{
-		ChildLink link = inner_get(tree, source, position);
+		ChildLink link = inner_get(inner_of(tree, source), position);
 
 		inner_insert(page, node_header(page)->count, link.low, link.block);
 	}

@@ -85,7 +85,7 @@ divide(Tree *tree, Buffer source, Page left, Page right)
 	{
 		int cut = node->count / 2;
 
-		separator = inner_get(tree, source, cut).low;
+		separator = inner_get(inner_of(tree, source), cut).low;
 		node_init(left, node->level, node->low, separator);
 		node_init(right, node->level, separator, node->high);
 		inner_append_from(left, tree, source, 0, cut);
@@ -147,7 +147,7 @@ try_split(Tree *tree, const Posting *posting, int level)
 	}
 	else
 	{
-		int position = inner_search(tree, parent, posting->key);
+		int position = inner_search(inner_of(tree, parent), posting->key);
 		Buffer child = node_lock_child(tree, parent, position, BUFFER_LOCK_EXCLUSIVE);
 
 		if (node_is_full(tree, child, posting))

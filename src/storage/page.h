@@ -191,9 +191,28 @@ extern Buffer node_locate(Tree *tree, TreeKey key, int level, int mode);
 extern Buffer node_lock_child(Tree *tree, Buffer parent, int position, int mode);
 extern int tree_root_level(Tree *tree);
 
+/* An inner page: a locked one, or a copy. */
+typedef struct Inner
+{
+	const Tree *tree;
+	const char *page;
+	BlockNumber block;
+} Inner;
+
+static inline Inner
+inner_of(const Tree *tree, Buffer buffer)
+{
+	return (Inner){tree, BufferGetPage(buffer), BufferGetBlockNumber(buffer)};
+}
+
+/* map.c */
+extern void map_visit(Tree *tree, Buffer buffer);
+extern void map_forget(Tree *tree);
+extern Inner map_find_parent(Tree *tree, TreeKey key, Buffer *buffer);
+
 /* inner.c */
-extern int inner_search(const Tree *tree, Buffer buffer, TreeKey key);
-extern ChildLink inner_get(const Tree *tree, Buffer buffer, int position);
+extern int inner_search(Inner node, TreeKey key);
+extern ChildLink inner_get(Inner node, int position);
 extern void inner_insert(Page page, int position, TreeKey key, BlockNumber child);
 extern void inner_append_from(Page page, const Tree *tree, Buffer source, int first,
 							  int last);

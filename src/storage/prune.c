@@ -170,7 +170,7 @@ merge_at(Sweep *sweep, TreeKey boundary, int level)
 
 	if (node_header(BufferGetPage(parent))->level == level + 1)
 	{
-		int position = inner_search(sweep->tree, parent, boundary);
+		int position = inner_search(inner_of(sweep->tree, parent), boundary);
 
 		merged = position > 0 && merge_children(sweep, parent, position);
 	}

@@ -16,8 +16,9 @@
 static void
 gather_hints(Tree *tree, ListCursor *cursor)
 {
-	Buffer parent = node_locate(tree, cursor->next, 1, BUFFER_LOCK_SHARE);
-	const NodeHeader *node = node_header(BufferGetPage(parent));
+	Buffer buffer;
+	Inner parent = map_find_parent(tree, cursor->next, &buffer);
+	const NodeHeader *node = node_header(parent.page);
 	TreeKey end = {
 		bucket_make(cursor->list, cursor->ranges[cursor->range_count - 1].last),
 		KEY_PART_MAX};
@@ -27,21 +28,22 @@ gather_hints(Tree *tree, ListCursor *cursor)
 	cursor->span = 1;
 	if (node->level == 1)
 	{
-		int first = inner_search(tree, parent, cursor->next);
+		int first = inner_search(parent, cursor->next);
 
-		cursor->hints[0] = inner_get(tree, parent, first);
-		cursor->hints[1] = inner_get(tree, parent, first + 1);
+		cursor->hints[0] = inner_get(parent, first);
+		cursor->hints[1] = inner_get(parent, first + 1);
 		if (key_less(cursor->hints[1].low, end))
-			cursor->span = Max(inner_search(tree, parent, end) - first + 1, 1);
+			cursor->span = Max(inner_search(parent, end) - first + 1, 1);
 		cursor->hint_count = Min(cursor->span, CURSOR_HINTS);
 		for (int i = 2; i <= cursor->hint_count; i++)
-			cursor->hints[i] = inner_get(tree, parent, first + i);
+			cursor->hints[i] = inner_get(parent, first + i);
 
 		/* If the buckets go on under the next parent, guess that this is half. */
 		if (key_less(node->high, end))
 			cursor->span *= 2;
 	}
-	UnlockReleaseBuffer(parent);
+	if (BufferIsValid(buffer))
+		UnlockReleaseBuffer(buffer);
 }
 
 /* The ranges must outlive the cursor; there is at least one. */
@@ -70,9 +72,10 @@ lock_next_leaf(Tree *tree, ListCursor *cursor)
 	if (cursor->hint < cursor->hint_count)
 		buffer = node_try_lock(tree, cursor->hints[cursor->hint].block, cursor->next, 0,
 							   BUFFER_LOCK_SHARE);
-	if (!BufferIsValid(buffer))
-		buffer = node_locate(tree, cursor->next, 0, BUFFER_LOCK_SHARE);
-	return buffer;
+	if (BufferIsValid(buffer))
+		return buffer;
+	map_forget(tree);
+	return node_locate(tree, cursor->next, 0, BUFFER_LOCK_SHARE);
 }
 
 static void

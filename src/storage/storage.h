@@ -28,6 +28,7 @@ typedef struct Tree
 	BufferAccessStrategy strategy; /* for leaves, or NULL */
 	Snapshot snapshot;			   /* for old_snapshot_threshold, or NULL */
 	int64 pages_read;
+	struct Map *map; /* see tree_keep_map() */
 } Tree;
 
 /* What the metapage says. */
@@ -74,15 +75,22 @@ typedef struct PostingRun
 
 /* A page ends in eight bytes of special space, so the wide load stays inside it. */
 static inline uint64
-column_get(const Column *column, int i)
+load_little_endian(const uint8 *bytes)
 {
 	uint64 word;
 
-	memcpy(&word, column->data + i * column->width, sizeof(word));
+	memcpy(&word, bytes, sizeof(word));
 #ifdef WORDS_BIGENDIAN
 	word = __builtin_bswap64(word);
 #endif
-	return column->base + (word & ((UINT64CONST(1) << (8 * column->width)) - 1));
+	return word;
+}
+
+static inline uint64
+column_get(const Column *column, int i)
+{
+	return column->base + (load_little_endian(column->data + i * column->width) &
+						   ((UINT64CONST(1) << (8 * column->width)) - 1));
 }
 
 static inline Tid
@@ -119,6 +127,9 @@ typedef struct ListCursor
 	int hint_count;
 	ChildLink hints[CURSOR_HINTS + 1]; /* the last only ends the one before */
 } ListCursor;
+
+/* map.c: let cursors keep copies of inner pages, in the current memory context. */
+extern void tree_keep_map(Tree *tree);
 
 /* read.c */
 extern void cursor_open(Tree *tree, ListCursor *cursor, uint32 list,

@@ -22,11 +22,11 @@ static void
 check_downlinks(Tree *tree, Buffer buffer)
 {
 	const NodeHeader *node = node_header(BufferGetPage(buffer));
-	bool ordered = key_equal(inner_get(tree, buffer, 0).low, node->low);
+	bool ordered = key_equal(inner_get(inner_of(tree, buffer), 0).low, node->low);
 
 	for (int i = 0; ordered && i < node->count; i++)
-		ordered = key_less(inner_get(tree, buffer, i).low,
-						   inner_get(tree, buffer, i + 1).low);
+		ordered = key_less(inner_get(inner_of(tree, buffer), i).low,
+						   inner_get(inner_of(tree, buffer), i + 1).low);
 	if (!ordered)
 		tree_report_damage(tree, BufferGetBlockNumber(buffer),
 						   "The downlinks are out of order.");
@@ -41,7 +41,7 @@ lock_through_parent(Tree *tree, TreeKey key, int level)
 
 	if (node_header(BufferGetPage(parent))->level <= level)
 		return parent;
-	child = node_lock_child(tree, parent, inner_search(tree, parent, key),
+	child = node_lock_child(tree, parent, inner_search(inner_of(tree, parent), key),
 							BUFFER_LOCK_SHARE);
 	if (!node_covers(node_header(BufferGetPage(child)), key))
 		tree_report_damage(tree, BufferGetBlockNumber(parent),

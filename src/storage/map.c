@@ -1,0 +1,125 @@
+/*
+ * Private copies of inner pages, for a scan that descends again and again.
+ *
+ * A copy may be stale, but it only suggests a leaf, which proves by its own range of
+ * keys whether it is the right one.  When one is not, all the copies are dropped.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "storage/page.h"
+
+/* A copy costs several visits, so a page is copied only after so many. */
+#define VISITS_BEFORE_COPY 8
+
+/* The copies take no more than this many pages, nor a quarter of work_mem. */
+#define MOST_COPIES 128
+
+/* Blocks with the same remainder vie for one entry; the first to be copied stays. */
+#define ENTRY_COUNT 509
+
+#define ANY_LEVEL (-1)
+
+typedef struct MapEntry
+{
+	BlockNumber block;
+	int visits;
+	char *copy; /* or NULL */
+} MapEntry;
+
+typedef struct Map
+{
+	MemoryContext context;
+	int copies;
+	MapEntry entries[ENTRY_COUNT];
+} Map;
+
+void
+tree_keep_map(Tree *tree)
+{
+	tree->map = palloc0(sizeof(Map));
+	tree->map->context = CurrentMemoryContext;
+}
+
+void
+map_forget(Tree *tree)
+{
+	Map *map = tree->map;
+
+	for (int i = 0; map != NULL && map->copies > 0; i++)
+	{
+		if (map->entries[i].copy == NULL)
+			continue;
+		pfree(map->entries[i].copy);
+		map->entries[i] = (MapEntry){0};
+		map->copies--;
+	}
+}
+
+/* Count a visit to a locked inner page that has passed page_check(). */
+void
+map_visit(Tree *tree, Buffer buffer)
+{
+	Map *map = tree->map;
+	BlockNumber block = BufferGetBlockNumber(buffer);
+	MapEntry *entry = &map->entries[block % ENTRY_COUNT];
+
+	if (entry->copy != NULL ||
+		map->copies >= Min(MOST_COPIES, work_mem / 4 / (BLCKSZ / 1024)))
+		return;
+	if (entry->block != block)
+		*entry = (MapEntry){block};
+	if (++entry->visits >= VISITS_BEFORE_COPY)
+	{
+		entry->copy = MemoryContextAlloc(map->context, BLCKSZ);
+		memcpy(entry->copy, BufferGetPage(buffer), BLCKSZ);
+		map->copies++;
+	}
+}
+
+/* The copy of a block, if there is one and it is that of the key's node at this level.
+ */
+static const char *
+copy_of(const Map *map, BlockNumber block, TreeKey key, int level)
+{
+	const MapEntry *entry = &map->entries[block % ENTRY_COUNT];
+
+	if (entry->block != block || entry->copy == NULL ||
+		(level != ANY_LEVEL && node_header(entry->copy)->level != level) ||
+		!node_covers(node_header(entry->copy), key))
+		return NULL;
+	return entry->copy;
+}
+
+/*
+ * Find the parent of the key's leaf: a copy, or else a page that is then locked, and
+ * given in *buffer.  If the root is a leaf, it is that.
+ */
+Inner
+map_find_parent(Tree *tree, TreeKey key, Buffer *buffer)
+{
+	Inner node = {tree, NULL, ROOT_BLOCK};
+	int level = ANY_LEVEL;
+
+	*buffer = InvalidBuffer;
+	if (tree->map != NULL)
+		node.page = copy_of(tree->map, ROOT_BLOCK, key, level);
+	while (node.page != NULL && node_header(node.page)->level > 1)
+	{
+		level = node_header(node.page)->level - 1;
+		node.block = inner_get(node, inner_search(node, key)).block;
+		node.page = copy_of(tree->map, node.block, key, level);
+	}
+	if (node.page != NULL)
+		return node;
+
+	if (level == 1)
+		*buffer = node_try_lock(tree, node.block, key, level, BUFFER_LOCK_SHARE);
+	if (level == 1 && !BufferIsValid(*buffer))
+		map_forget(tree);
+	if (!BufferIsValid(*buffer))
+		*buffer = node_locate(tree, key, 1, BUFFER_LOCK_SHARE);
+	return inner_of(tree, *buffer);
+}
