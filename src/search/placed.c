@@ -24,12 +24,46 @@
 typedef struct LeafPostings
 {
 	Search *search;
-	int count;
 	PlacedPosting *postings;
+	int count;
+	Tid tid_bits; /* all addresses, ORed */
 } LeafPostings;
 
 StaticAssertDecl(sizeof(PlacedPosting) <= sizeof(Neighbour),
 				 "the candidates' room holds a leaf's postings");
+
+/*
+ * The usual run, all of one length, with no branch in its loop.  Returns false, having
+ * added nothing, unless all the addresses and places are surely sound.
+ */
+static inline bool
+gather_uniform(LeafPostings *leaf, const PostingRun *visited, int m)
+{
+	const PostingRun run = *visited;
+	const uint8 *address = run.tids.data + run.first * run.tids.width;
+	uint64 address_mask = (UINT64CONST(1) << (8 * run.tids.width)) - 1;
+	uint64 offset_mask = (UINT64CONST(1) << run.offset_bits) - 1;
+	PlacedPosting *to = leaf->postings + leaf->count;
+	int64 faults = 0; /* in the sign */
+	Tid bits = 0;
+
+	for (int i = run.first; i < run.last; i++, address += run.tids.width)
+	{
+		uint64 packed = load_little_endian(address) & address_mask;
+		int64 offset = (int64) (packed & offset_mask);
+		int place = run.subkeys[i];
+		Tid tid = (packed >> run.offset_bits) << 16 | offset;
+
+		*to++ = (PlacedPosting){tid, place, m};
+		bits |= tid;
+		faults |= (offset - 1) | (m - 1 - place);
+	}
+	if (faults < 0 || !tid_is_valid(bits))
+		return false;
+	leaf->count += run.last - run.first;
+	leaf->tid_bits |= bits;
+	return true;
+}
 
 /* A RunVisitor.  It passes over sketched rows, and any too long for us to see. */
 static void
@@ -42,6 +76,9 @@ gather_places(const PostingRun *visited, void *state)
 	int m = run.lengths.base - PLACED_BASE;
 
 	leaf->search->postings += run.last - run.first;
+	if (run.lengths.width == 0 && (uint32) (m - 1) < longest &&
+		gather_uniform(leaf, visited, m))
+		return;
 	for (int i = run.first; i < run.last; i++)
 	{
 		if (run.lengths.width > 0)
@@ -57,7 +94,7 @@ gather_places(const PostingRun *visited, void *state)
 		else if (unlikely(!tid_is_valid(to->tid)))
 			report_posting_damage(leaf->search, visited, "row address");
 		else
-			to++;
+			leaf->tid_bits |= to++->tid;
 	}
 	leaf->count = (int) (to - leaf->postings);
 }
@@ -72,7 +109,7 @@ read_lists(Search *search, int first, int last, bool admit)
 
 	for (int x = first; x < last; x++)
 	{
-		LeafPostings leaf = {search, 0, (PlacedPosting *) search->candidates};
+		LeafPostings leaf = {search, (PlacedPosting *) search->candidates};
 		Lists lists;
 
 		lists_open(search, &lists, LIST_OF_PLACES, bounds->hashes[x], &all_places, 1);
@@ -81,9 +118,9 @@ read_lists(Search *search, int first, int last, bool admit)
 			for (int done = 0; done < leaf.count; done += TALLY_BATCH)
 			{
 				Sighting sightings[TALLY_BATCH];
-				int count =
-					tally_find(tally, leaf.postings + done,
-							   Min(leaf.count - done, TALLY_BATCH), admit, sightings);
+				int count = (admit ? tally_admit : tally_find)(
+					tally, leaf.postings + done, Min(leaf.count - done, TALLY_BATCH),
+					leaf.tid_bits, sightings);
 
 				methods_of(bounds)->weigh(bounds, x, sightings, count, tally->evidence);
 			}

@@ -1,6 +1,8 @@
 /*
- * A hash table from row addresses to evidence.  It is the hot loop of a search among
- * long rows, and is kept sparse, as each collision is a mispredicted branch.
+ * From row addresses to evidence: the hot loop of a search among long rows.
+ *
+ * The hash table is kept sparse, as each collision is a mispredicted branch.  Once the
+ * tally has a fair share of a table's rows, the addresses index the slots directly.
  */
 #include "postgres.h"
 
@@ -13,9 +15,10 @@
 #define LEAST_CAPACITY (4 * TALLY_BATCH)
 #define MOST_CAPACITY (1 << 24)
 
-/* Slots for each row: the fewest, and as many as are worth clearing. */
+/* Slots for each row: the fewest, as many as are worth clearing, and the most. */
 #define FEWEST_SLOTS 4
 #define AMPLE_SLOTS 16
+#define MOST_DIRECT_SLOTS 128
 
 #define ROW_BYTES                                                                      \
 	(sizeof(Tid) + sizeof(Evidence) + sizeof(double) + FEWEST_SLOTS * sizeof(uint32))
@@ -39,7 +42,6 @@ allocate(Tally *tally, int capacity)
 	tally->tids = repalloc(tally->tids, capacity * sizeof(Tid));
 	tally->evidence = repalloc(tally->evidence, capacity * sizeof(Evidence));
 	tally->distances = repalloc(tally->distances, capacity * sizeof(double));
-	tally->slots = repalloc(tally->slots, capacity * FEWEST_SLOTS * sizeof(uint32));
 	tally->capacity = capacity;
 }
 
@@ -68,16 +70,73 @@ find_slot(uint32 *slots, int bits, const Tid *tids, Tid tid)
 	return &slots[slot];
 }
 
+static inline uint32
+direct_slot(Tid tid, int offset_bits)
+{
+	return (uint32) (tid >> 16) << offset_bits | (uint16) tid;
+}
+
+static inline int
+bits_needed(uint64 value)
+{
+	return pg_leftmost_one_pos64(value | 1) + 1;
+}
+
+static void
+clear_slots(Tally *tally)
+{
+	if (tally->is_indexed && tally->offset_bits == 0)
+		memset(tally->slots, 0, sizeof(uint32) << tally->slot_bits);
+	else if (tally->is_indexed)
+	{
+		for (int row = 1; row <= tally->count; row++)
+			tally->slots[direct_slot(tally->tids[row], tally->offset_bits)] = 0;
+	}
+	tally->is_indexed = false;
+}
+
+/* Direct slots may take a quarter of work_mem. */
+static void
+choose_slots(Tally *tally, int rows)
+{
+	int offset_bits = bits_needed((uint16) tally->bits_seen);
+	int block_bits = bits_needed(tally->bits_seen >> 16);
+	int64 most = Min((int64) rows * MOST_DIRECT_SLOTS,
+					 Min((int64) work_mem * 256 / (int) sizeof(uint32), MOST_CAPACITY));
+
+	tally->offset_bits = offset_bits;
+	tally->slot_bits = offset_bits + block_bits;
+	tally->reach =
+		((UINT64CONST(1) << block_bits) - 1) << 16 | ((1U << offset_bits) - 1);
+	if (INT64CONST(1) << tally->slot_bits > most)
+	{
+		tally->offset_bits = 0;
+		tally->slot_bits = (int) pg_ceil_log2_32(
+			Min(rows * AMPLE_SLOTS, tally->capacity * FEWEST_SLOTS));
+	}
+	if (1 << tally->slot_bits > tally->slot_capacity)
+	{
+		tally->slots = repalloc(tally->slots, sizeof(uint32) << tally->slot_bits);
+		memset(tally->slots, 0, sizeof(uint32) << tally->slot_bits);
+		tally->slot_capacity = 1 << tally->slot_bits;
+	}
+}
+
 static void
 index_for(Tally *tally, int rows)
 {
-	int bits = (int) pg_ceil_log2_32(
-		Min(Max(rows, TALLY_BATCH) * AMPLE_SLOTS, tally->capacity * FEWEST_SLOTS));
-
-	tally->slot_bits = bits;
-	memset(tally->slots, 0, sizeof(uint32) << bits);
+	Assert(!tally->is_indexed);
+	choose_slots(tally, Max(rows, TALLY_BATCH));
 	for (int row = 1; row <= tally->count; row++)
-		*find_slot(tally->slots, bits, tally->tids, tally->tids[row]) = row;
+	{
+		Tid tid = tally->tids[row];
+
+		if (tally->offset_bits != 0)
+			tally->slots[direct_slot(tid, tally->offset_bits)] = row;
+		else
+			*find_slot(tally->slots, tally->slot_bits, tally->tids, tid) = row;
+	}
+	tally->is_indexed = true;
 }
 
 void
@@ -90,9 +149,10 @@ tally_reindex(Tally *tally)
 void
 tally_reset(Tally *tally, TallyShare share)
 {
+	clear_slots(tally);
 	tally->share = share;
 	tally->count = 0;
-	index_for(tally, tally->peak / 2);
+	index_for(tally, tally->peak);
 	tally->peak = 0;
 }
 
@@ -134,6 +194,7 @@ make_room(Tally *tally, int more)
 {
 	size_t most = Min((size_t) work_mem * 1024 / ROW_BYTES, MOST_CAPACITY);
 
+	clear_slots(tally);
 	while (tally->count + more + 2 > tally->capacity)
 	{
 		if ((size_t) tally->capacity * 4 <= most)
@@ -146,32 +207,43 @@ make_room(Tally *tally, int more)
 	index_for(tally, tally->count + more);
 }
 
-static pg_attribute_always_inline int
-admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool all,
-		   Sighting *sightings)
+static inline bool
+has_room(const Tally *tally, int more)
 {
-	uint32 *slots = tally->slots;
-	Tid *tids = tally->tids;
-	Evidence *evidence = tally->evidence;
-	int bits = tally->slot_bits;
-	uint32 next = tally->count + 1;
+	int rows = tally->count + more + 2;
+
+	return rows <= tally->capacity &&
+		   (tally->offset_bits != 0 ? (tally->bits_seen & ~tally->reach) == 0
+									: rows * FEWEST_SLOTS <= 1 << tally->slot_bits);
+}
+
+/* A new row is written at the end whether or not it is new, to save a branch. */
+static pg_attribute_always_inline int
+admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool is_direct,
+		   bool is_whole, Sighting *sightings)
+{
+	const Tally fixed = *tally;
+	uint32 next = fixed.count + 1;
 	int found = 0;
 
 	for (int i = 0; i < count; i++)
 	{
 		Tid tid = postings[i].tid;
 		uint32 *slot;
+		uint32 row;
 		uint32 is_new;
 
-		if (!all && !share_has(tally->share, tid))
+		if (!is_whole && !share_has(fixed.share, tid))
 			continue;
-		slot = find_slot(slots, bits, tids, tid);
+		slot = is_direct ? &fixed.slots[direct_slot(tid, fixed.offset_bits)]
+						 : find_slot(fixed.slots, fixed.slot_bits, fixed.tids, tid);
 		is_new = *slot == 0;
-		tids[next] = tid;
-		evidence[next] = (Evidence){.length = postings[i].length};
-		*slot |= next & -is_new;
+		row = *slot | (next & -is_new);
+		*slot = row;
+		fixed.tids[next] = tid;
+		fixed.evidence[next] = (Evidence){.length = postings[i].length};
 		next += is_new;
-		sightings[found++] = (Sighting){*slot, postings[i].place};
+		sightings[found++] = (Sighting){row, postings[i].place};
 	}
 	tally->count = (int) next - 1;
 	tally->peak = Max(tally->peak, tally->count);
@@ -179,31 +251,50 @@ admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool all,
 }
 
 int
-tally_find(Tally *tally, const PlacedPosting *postings, int count, bool admit,
-		   Sighting *sightings)
+tally_admit(Tally *tally, const PlacedPosting *postings, int count, Tid tid_bits,
+			Sighting *sightings)
 {
-	uint32 *slots = tally->slots;
-	const Tid *tids = tally->tids;
-	int bits = tally->slot_bits;
-	int found = 0;
+	tally->bits_seen |= tid_bits;
+	if (unlikely(!has_room(tally, count)))
+		make_room(tally, count);
+	if (tally->share.more != ALL_ROWS.more)
+		return admit_rows(tally, postings, count, tally->offset_bits != 0, false,
+						  sightings);
+	return tally->offset_bits != 0
+			   ? admit_rows(tally, postings, count, true, true, sightings)
+			   : admit_rows(tally, postings, count, false, true, sightings);
+}
 
-	if (admit)
-	{
-		if (unlikely((tally->count + count + 2) * FEWEST_SLOTS > 1 << bits))
-			make_room(tally, count);
-		return tally->share.more == PG_UINT64_MAX
-				   ? admit_rows(tally, postings, count, true, sightings)
-				   : admit_rows(tally, postings, count, false, sightings);
-	}
+static pg_attribute_always_inline int
+find_rows(const Tally *tally, const PlacedPosting *postings, int count, bool is_direct,
+		  Sighting *sightings)
+{
+	const Tally fixed = *tally;
+	size_t found = 0;
 
 	for (int i = 0; i < count; i++)
 	{
-		uint32 row = *find_slot(slots, bits, tids, postings[i].tid);
+		Tid tid = postings[i].tid;
+		uint32 row = is_direct
+						 ? fixed.slots[direct_slot(tid, fixed.offset_bits)]
+						 : *find_slot(fixed.slots, fixed.slot_bits, fixed.tids, tid);
 
 		sightings[found] = (Sighting){row, postings[i].place};
 		found += row != 0;
 	}
-	return found;
+	return (int) found;
+}
+
+int
+tally_find(Tally *tally, const PlacedPosting *postings, int count, Tid tid_bits,
+		   Sighting *sightings)
+{
+	tally->bits_seen |= tid_bits;
+	if (unlikely(!has_room(tally, 0)))
+		make_room(tally, 0);
+	return tally->offset_bits != 0
+			   ? find_rows(tally, postings, count, true, sightings)
+			   : find_rows(tally, postings, count, false, sightings);
 }
 
 void
@@ -211,6 +302,7 @@ tally_keep(Tally *tally, Radius radius)
 {
 	int kept = 0;
 
+	clear_slots(tally);
 	for (int row = 1; row <= tally->count; row++)
 	{
 		double distance = tally->distances[row];

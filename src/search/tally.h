@@ -37,10 +37,18 @@ typedef struct Tally
 	Evidence *evidence;
 	double *distances; /* for the caller to fill */
 
-	/* Open addressing: a row's number, or 0. */
+	/* A row's number, or 0.  Slots that are not in use stay 0. */
 	uint32 *slots;
+	int slot_capacity;
 	int slot_bits;
-	int peak; /* the most rows since the last reset */
+	bool is_indexed;
+
+	/* If not 0, the address is itself the slot, with so many bits for its offset. */
+	int offset_bits;
+	Tid reach; /* the bits that such an address may have */
+
+	Tid bits_seen; /* in all the addresses so far */
+	int peak;	   /* the most rows since the last reset */
 } Tally;
 
 extern Tally *tally_create(MemoryContext context);
@@ -49,12 +57,17 @@ extern void tally_reset(Tally *tally, TallyShare share);
 /* Go on to the next share, as wide as this one.  Returns false if there is none. */
 extern bool tally_next_share(Tally *tally);
 
-/* The most postings in one call of tally_find(). */
+/* The most postings in one call below. */
 #define TALLY_BATCH 256
 
-/* List the postings whose rows are here, or are new and admitted.  Returns how many. */
+/*
+ * List the postings whose rows are in the tally, and return their number.  The first
+ * function also adds the rows that are new.  No address has a bit outside tid_bits.
+ */
+extern int tally_admit(Tally *tally, const PlacedPosting *postings, int count,
+					   Tid tid_bits, Sighting *sightings);
 extern int tally_find(Tally *tally, const PlacedPosting *postings, int count,
-					  bool admit, Sighting *sightings);
+					  Tid tid_bits, Sighting *sightings);
 
 /* Drop the rows whose distances are outside the radius.  Reindex before finding more.
  */
