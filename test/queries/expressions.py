@@ -1,5 +1,6 @@
 """Calls of measures, and conditions and sort keys on them. None here can fail."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -179,6 +180,9 @@ def near(draw: Draw, row: Row, outer: Sequence[Row]) -> str:
 
 
 def condition(draw: Draw, row: Row, outer: Sequence[Row] = ()) -> str:
+    def fill(letter: str) -> str:
+        return near(draw, row, outer) if letter == "N" else plain(draw, row, outer)
+
     form = draw.weighted(
         (12, "N"),
         (5, "N AND P"),
@@ -187,11 +191,8 @@ def condition(draw: Draw, row: Row, outer: Sequence[Row] = ()) -> str:
         (1, "( N AND P OR N AND N )"),
         (1, "( N OR P )"),
     )
-    words = [
-        (near if word == "N" else plain)(draw, row, outer) if word in "NP" else word
-        for word in form.split()
-    ]
-    return " AND ".join(scopes(draw, row, outer) + [" ".join(words)])
+    form = re.sub("[NP](?= |$)", lambda part: fill(part[0]), form)
+    return " AND ".join([*scopes(draw, row, outer), form])
 
 
 def sort_key(draw: Draw, value: Score) -> tuple[str, str]:

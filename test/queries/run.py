@@ -22,7 +22,7 @@ PSQL = ("psql", "--no-psqlrc", "--quiet", "--no-align", "--tuples-only")
 PROLOGUE = "SET statement_timeout = '60s';\n"
 EPILOGUE = "\\set ON_ERROR_STOP on\nVACUUM;\n"
 BATCH = 250  # cases to a connection; then VACUUM clears what the writes left
-LEAST_INDEXED = 0.45
+LEAST_INDEXED = 0.5
 MOST_REPORTS = 3  # of one shape and one kind of difference
 
 
