@@ -1,6 +1,6 @@
 /*
  * Lower bounds on K0, for rankings without ties.  They decide which buckets a query may
- * skip and which postings it may drop; docs/internals.md proves them.
+ * skip and which postings it may drop; docs/bounds.md proves them.
  */
 #ifndef KTLSH_KENDALL_BOUNDS_H
 #define KTLSH_KENDALL_BOUNDS_H
