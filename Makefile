@@ -5,7 +5,8 @@ MODULE_big = ktlsh
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
 DATA_built = sql/ktlsh--0.1.0.sql sql/ktlsh--0.1.0--0.2.0.sql sql/ktlsh--0.2.0.sql
 PG_CPPFLAGS = -Isrc -include export.h
-PG_CFLAGS = -fvisibility=hidden
+# A fused multiply-add rounds otherwise: measures would vary by processor and argument order.
+PG_CFLAGS = -fvisibility=hidden -ffp-contract=off
 
 # No bitcode: a function that the JIT inlined could not reach the hidden symbols.
 override with_llvm = no

@@ -133,21 +133,10 @@ sum_of_squares(Tie tie, double c)
 	return tie.start + (tie.end - tie.start) * (c * c);
 }
 
-/* For equal lengths the ties decide, so that the arguments' order changes no rounding.
- */
-static bool
-is_shorter(const Topk *a, const Topk *b)
-{
-	if (a->length != b->length)
-		return a->length < b->length;
-	return a->ties == NULL ||
-		   (b->ties != NULL && memcmp(a->ties, b->ties, topk_ties_size(a->length)) < 0);
-}
-
 static double
 tied_rbo(TopkQuery *query, const Topk *row, int z, double p)
 {
-	bool row_is_shorter = is_shorter(row, &query->ranking);
+	bool row_is_shorter = row->length < query->ranking.length;
 	const Topk *shorter = row_is_shorter ? row : &query->ranking;
 	const Topk *longer = row_is_shorter ? &query->ranking : row;
 	int s = shorter->length;
@@ -180,9 +169,10 @@ tied_rbo(TopkQuery *query, const Topk *row, int z, double p)
 		{
 			double c_s = presence(in_s = tie_reach(shorter, in_s, d - 1), d);
 
+			/* For equal lengths either ranking may be S, and must round alike. */
 			at_s = agreement =
-				(now.past + now.in_both * (c_s * c_l) + now.in_shorter * c_s +
-				 now.in_longer * c_l) /
+				(now.past + now.in_both * (c_s * c_l) +
+				 (now.in_shorter * c_s + now.in_longer * c_l)) /
 				sqrt(sum_of_squares(in_s, c_s) * sum_of_squares(in_l, c_l));
 		}
 		else
