@@ -14,7 +14,7 @@ OBJECTS = $(patsubst $(ROOT)/%.c,$(BUILD)/%.o,$(SOURCES)) $(patsubst %.c,$(BUILD
 
 # The extension's own flags, but not the server's -fwrapv: an overflow is a failure.
 FLAGS := $(shell sed -n 's/^PG_CFLAGS = //p' $(ROOT)/Makefile) \
-	-O2 -g -Wall -Werror -fno-strict-aliasing -D_GNU_SOURCE \
+	-O2 -Wall -Werror -fno-strict-aliasing -D_GNU_SOURCE \
 	-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -ffunction-sections -fdata-sections \
 	-I$(ROOT)/src -isystem "$(shell $(PG_CONFIG) --includedir-server)"
 

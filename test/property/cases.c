@@ -179,12 +179,10 @@ each_seeded_case(int count, CaseCheck check)
 	}
 }
 
-/* The two definitions of K0 must agree where both apply. */
 static void
 run_tied_case(Case *c)
 {
 	c->pairs = define_pairs(c);
-	REQUIRE(c, has_ties(c) || c->pairs.opposed == c->k0);
 	c->k0 = (int) c->pairs.opposed;
 	final_check(c);
 	free_case_memory();
@@ -242,6 +240,8 @@ draw_ties(Case *c)
 static void
 tie_at_random(const Case *c)
 {
+	/* The two definitions of K0 agree where both apply. */
+	REQUIRE(c, define_pairs(c).opposed == c->k0);
 	draw_ties(&current);
 	run_tied_case(&current);
 }
@@ -251,6 +251,32 @@ each_seeded_tied_case(int count, CaseCheck check)
 {
 	final_check = check;
 	each_seeded_case(count, tie_at_random);
+}
+
+/* Shuffled rankings whose lengths and ties are alike: neither is "the shorter". */
+void
+each_twin_case(int count, CaseCheck check)
+{
+	final_check = check;
+	while (count-- > 0)
+	{
+		int n = 5 + draw(12);
+		int row[CASE_MAX_ITEMS];
+		bool tied[CASE_MAX_ITEMS];
+
+		for (int i = 0; i < n; i++)
+		{
+			int j = draw(i + 1);
+
+			row[i] = j < i ? row[j] : 0;
+			row[j] = draw(4) == 0 ? -1 : i;
+			tied[i] = draw(4) > 0;
+		}
+		set_items(&current, n, n, row);
+		set_ties(&current, QUERY, tied);
+		set_ties(&current, ROW, tied);
+		run_tied_case(&current);
+	}
 }
 
 /*

@@ -1,5 +1,7 @@
 /*
- * Usage: property [SEED]
+ * Usage: property [SEED [WORDS]]
+ *
+ * With WORDS, only the tests whose names have them are run.
  */
 #include "postgres.h"
 
@@ -16,6 +18,13 @@ static const struct
 	{"a radius's limit agrees with the comparison", test_radius_limit},
 	{"a plan with no cap reaches every match", test_exact_plans},
 	{"a plan keeps to its cap, most useful buckets first", test_capped_plans},
+	{"each measure equals its definition, and is exactly symmetric", test_values},
+	{"vector instructions mark the bytes that a query lacks", test_marks},
+	{"a sketch bounds each measure, in any batch", test_screens},
+	{"places bound each measure, whatever false postings come", test_evidence},
+	{"each floor holds and grows, and the lists needed reach every match", test_floors},
+	{"the same of the longest rankings, for work linear in their lengths",
+	 test_longest},
 };
 
 static const char *running;
@@ -84,6 +93,8 @@ main(int argc, char **argv)
 	for (size_t i = 0; i < lengthof(tests); i++)
 	{
 		running = tests[i].name;
+		if (argc > 2 && strstr(running, argv[2]) == NULL)
+			continue;
 		set_seed(argc > 1 ? strtoull(argv[1], NULL, 10) : 1);
 		tests[i].run();
 		printf("ok - %s\n", running);

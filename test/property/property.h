@@ -61,6 +61,7 @@ extern void each_small_case(int longest_query, int longest_row, CaseCheck check)
 extern void each_seeded_case(int count, CaseCheck check);
 extern void each_small_tied_case(int longest, CaseCheck check);
 extern void each_seeded_tied_case(int count, CaseCheck check);
+extern void each_twin_case(int count, CaseCheck check);
 
 /* Rankings of 40,000 items, and shorter ones beside them. */
 extern void each_longest_case(int count, CaseCheck check);
@@ -103,6 +104,23 @@ extern Hashed hash_case(const Case *c, Collisions collisions);
 extern PairCounts define_pairs(const Case *c);
 extern double define_value(const Case *c, const Measure *measure, double parameter);
 extern double draw_parameter(const Measure *measure);
+
+/* An index of format 1 has sketches for rows up to this length. */
+#define LONGEST_SKETCHED 10000
+
+typedef struct Trial
+{
+	Hashed hashed;
+	int sketched[3];
+	Bounds bounds;
+	double distance; /* the row's, by the measure under test */
+} Trial;
+
+/* trial.c */
+extern void trial_begin(Trial *trial, const Case *c, Collisions collisions);
+extern void trial_prepare(Trial *trial);
+extern double rounding_margin(const Case *c);
+extern bool ignores_order(const Measure *measure);
 
 /* search.c: what src/search makes of a query's bounds. */
 extern Reach reach_of(const Bounds *bounds, Lengths lengths, PairKind kind);
