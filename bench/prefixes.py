@@ -93,7 +93,7 @@ def _range_row(queries: Queries, within: Range, rounds: int) -> list[str]:
     floor = methods.floor(ktlsh.table, f"SELECT id {rows} AND {methods.IN_ANSWER}")
 
     every = [ours, *peers, floor]
-    queries.check_same(every)
+    queries.check_same(every, may_be_empty=len(dataset.lengths) > 1)
     timings = queries.compare(every, rounds)
     looked_up = queries.server.value(f"SELECT avg({count}) FROM {queries.table} q")
     return [

@@ -140,12 +140,17 @@ class Queries:
             f"{other.name} and {first.name} disagree on {ranking} in: {other.sql}"
         )
 
-    def check_same(self, methods: Sequence[Method], summary: str = ROWS) -> None:
-        """Check each method's plan, and its answers against the first method's."""
+    def check_same(
+        self, methods: Sequence[Method], summary: str = ROWS, may_be_empty: bool = False
+    ) -> None:
+        """Check each method's plan, and its answers against the first method's.
+
+        Every query is a row of the table, and so matches at least itself. Only one
+        that is shorter than an overlap's threshold may have an empty answer.
+        """
         first, *others = methods
         expected = self.answers(first, summary)
-        # Every query is a row of the table, so it matches at least itself.
-        if None in expected:
+        if not any(expected) or (None in expected and not may_be_empty):
             raise BenchError(f"a query does not find its own row in: {first.sql}")
         for method in others:
             for index, answer in enumerate(self.answers(method, summary)):
