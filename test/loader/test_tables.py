@@ -42,6 +42,7 @@ def test_ranks_are_not_taken_for_items():
 
 
 def test_a_list_in_a_cell():
+    asks("q,run1,run2\na,[1],[2]\n", "--item run2", "[2]")
     reads('q,results\na,"x, y"\nb,z\nc,\n', '["x","y"] ["z"] null')
     reads("q,ranking\na,3|1|2\n", "[3,1,2]")
     reads("q,items\na,3 1 2\n", "[3,1,2]")
@@ -89,6 +90,10 @@ def test_a_row_an_item():
 
 
 def test_a_column_that_describes_the_item_is_no_key():
+    reads("user,item,rating,genres\nu,a,1,['x']\nu,b,2,['y']\n", '["b","a"]')
+    reads("user,item,rating,tag1,tag2\nu,a,1,x,y\nu,b,2,y,z\n", '["b","a"]')
+    reads('{"user": 1, "item": 5, "score": 2, "tags": ["x"]}', "[5]")
+    reads("tags,rank1,rank2\n['x'],a,b\n", '["a","b"]')
     reads(",doc,score\n0,a,1\n1,b,2\n", '["b","a"]')
     reads("Rank,Country\n1,Fr\n2,De\n", '["Fr","De"]')
     reads("user,title,country,rank\nu,a,Fr,1\nu,b,De,2\nu,c,Fr,3\n", '["a","b","c"]')
@@ -97,6 +102,8 @@ def test_a_column_that_describes_the_item_is_no_key():
 
 
 def test_tables_without_a_header():
+    refuses("a\n", "no column is left", "--key 1")
+    refuses("# a\n# b\n", "holds no rankings", "--format csv")
     reads("a,b\n" * 1500 + "b,a,c\n", '["a","b"] ' * 1500 + '["b","a","c"]')
     refuses("q1 [1,2]\nq2 [3,4]\n", "needs double quotes")
     refuses("q1\ta,b\nq2\tc,d\n", "--key 1", status=3)

@@ -190,8 +190,6 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
     else:
         width = max(len(cells) for _, cells in first)
         titles = [f"column{number + 1}" for number in range(width)]
-    if not first:
-        return iter(())
     cells = [row for _, row in squared(first, titles, has_header, Report(""))]
     body = squared(rows, titles, has_header, report)
     if has_header:

@@ -45,6 +45,8 @@ def list_field(record: dict[str, Any], options: Options, line: int) -> str | Non
     )
     if (field := next(filter(None, choices), None)) or not lists:
         return field
+    if names.name_a_scored_item([field for field in record if field not in lists]):
+        return None
     lists = [field for field in lists if isinstance(record[field], list)] or lists
     if len(lists) > 1:
         raise Doubt(f"say which of {listed(lists)} is the ranking, with --item", line)

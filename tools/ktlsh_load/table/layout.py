@@ -155,15 +155,11 @@ def only(table: Table, found: list[int], option: str) -> int:
     return found[0]
 
 
-def read(table: Table, on_progress: Callable[[], None]) -> Iterator[Row]:
+def read_by_names(
+    table: Table, free: list[int], on_progress: Callable[[], None]
+) -> Iterator[Row] | None:
+    """As the names of the columns that are no keys tell, or the lists in their cells."""
     options = table.options
-    if column := options.rank or options.score:
-        order = table.find([column])[0]
-        return long.read_items(table, order, bool(options.rank), on_progress)
-    if options.cells or len(options.item) > 1:
-        return read_as_told(table)
-
-    free = table.besides(*table.given_keys())
     chosen = table.find(options.item)
     lists = [index for index in chosen or free if wide.holds_lists(table, index)]
     named = table.named(names.LISTS, chosen or free)
@@ -176,21 +172,26 @@ def read(table: Table, on_progress: Callable[[], None]) -> Iterator[Row]:
     counted = [
         i for i in named if all(map(str.isdecimal, filter(None, table.column(i))))
     ]
-    if lists and not ranks:
-        return wide.read_lists(table, only(table, lists, "--item COLUMN"))
-    if not chosen and not ranks and (places := place_columns(table)):
+    is_long = bool(ranks) or names.name_a_scored_item([table.titles[i] for i in free])
+    places = None if chosen or is_long or options.split else place_columns(table)
+    if places and set(lists).isdisjoint(named + places):
         return wide.read_places(table, places, table.keys_besides(places))
+    if lists and (chosen or not is_long):
+        return wide.read_lists(table, only(table, lists, "--item COLUMN"))
     if ranks := ranks or table.named(frozenset(["ranking"]), counted):
         order = only(table, ranks, "--rank COLUMN")
         return long.read_items(table, order, True, on_progress)
-    if named := [index for index in named if index not in counted]:
+    if not is_long and (named := [i for i in named if i not in counted]):
         return wide.read_lists(table, only(table, named, "--item COLUMN"))
     if scores:
         order = only(table, scores, "--score COLUMN")
         return long.read_items(table, order, False, on_progress)
     if chosen:
         return long.read_items(table, None, False, on_progress)
+    return None
 
+
+def read_unnamed(table: Table, free: list[int]) -> Iterator[Row]:
     if table.has_header:
         raise Doubt(
             f"say what the columns {table.listed(free)} hold: --cells ranks or --cells "
@@ -198,7 +199,7 @@ def read(table: Table, on_progress: Callable[[], None]) -> Iterator[Row]:
             f"items in order, or {ROW_AN_ITEM}",
             table.line,
         )
-    if not options.key:
+    if not table.options.key:
         check_headerless(table.sample, table.line)
     elif len(free) == 1:
         raise Doubt(
@@ -207,3 +208,18 @@ def read(table: Table, on_progress: Callable[[], None]) -> Iterator[Row]:
             table.line,
         )
     return wide.read_places(table, free, table.given_keys())
+
+
+def read(table: Table, on_progress: Callable[[], None]) -> Iterator[Row]:
+    options = table.options
+    if not table.sample:
+        return iter(())
+    free = table.besides(*table.given_keys())
+    if not free:
+        raise BadInput("no column is left for the items", table.line)
+    if column := options.rank or options.score:
+        order = table.find([column])[0]
+        return long.read_items(table, order, bool(options.rank), on_progress)
+    if options.cells or len(options.item) > 1:
+        return read_as_told(table)
+    return read_by_names(table, free, on_progress) or read_unnamed(table, free)

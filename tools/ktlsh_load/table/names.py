@@ -59,6 +59,12 @@ def among(names: Sequence[str], vocabulary: frozenset[str]) -> list[int]:
     return [index for index, name in enumerate(names) if plain(name) in vocabulary]
 
 
+def name_a_scored_item(names: Sequence[str]) -> bool:
+    """If so, any list or numbered columns beside them describe that item."""
+    has_item = any(among(names, vocabulary) for vocabulary in ITEMS[:-1])
+    return has_item and bool(among(names, RANKS | SCORES))
+
+
 def numbered(name: str) -> tuple[str, int] | None:
     """The stem and the number of a name such as "Rank 2" or "second choice"."""
     match = NUMBERED.fullmatch(plain(re.sub(r"(?<=\d)\.0$", "", name)[:80]))
