@@ -52,6 +52,18 @@ typedef struct Measure
 	const struct BoundMethods *bounds;
 } Measure;
 
+#define MEASURES(X)                                                                    \
+	X(MEASURE_DISTANCE, distance_measure)                                              \
+	X(MEASURE_K0, k0_measure)                                                          \
+	X(MEASURE_OVERLAP, overlap_measure)                                                \
+	X(MEASURE_JACCARD, jaccard_measure)                                                \
+	X(MEASURE_RBO, rbo_measure)                                                        \
+	X(MEASURE_FOOTRULE, footrule_measure)                                              \
+	X(MEASURE_KP, kp_measure)
+
+#define DECLARE_MEASURE(id, name) extern const Measure name;
+MEASURES(DECLARE_MEASURE)
+
 /* table.c */
 extern const Measure *const measures[MEASURE_COUNT];
 
