@@ -158,7 +158,7 @@ def only(table: Table, found: list[int], option: str) -> int:
 def read_by_names(
     table: Table, free: list[int], on_progress: Callable[[], None]
 ) -> Iterator[Row] | None:
-    """As the names of the columns that are no keys tell, or the lists in their cells."""
+    """As the names of the columns besides --key tell, or the lists in their cells."""
     options = table.options
     chosen = table.find(options.item)
     lists = [index for index in chosen or free if wide.holds_lists(table, index)]
