@@ -389,6 +389,7 @@ find_next(Nearest *nearest, Neighbour *next)
 		else if (checked == least)
 		{
 			*next = queue_pop(&nearest->checked);
+			nearest->placed.is_tight = true;
 			return true;
 		}
 		else if (pending == least)

@@ -20,6 +20,7 @@
 #define ROW_ITEM_TIME 15 /* and for each of its items */
 
 #define FIRST_STAGE_LISTS 4
+#define LAST_STAGE_ROWS 32
 
 typedef struct LeafPostings
 {
@@ -260,48 +261,58 @@ bound_after(Search *search, int count)
 	return bound;
 }
 
+/* Double the lists in the tally, unless it overflows.  Returns the time that it took.
+ */
+static double
+read_stage(Search *search, PlacedProgress *progress)
+{
+	double start = time_so_far(search);
+	int x = progress->lists;
+
+	if (x == 0)
+		start_tally(search);
+	progress->lists = Max(2 * x, FIRST_STAGE_LISTS);
+	if (progress->lists * 3 / 2 > search->n)
+		progress->lists = search->n;
+	for (; x < progress->lists && !progress->overflowed; x++)
+	{
+		read_lists(search, x, x + 1, true);
+		progress->overflowed = search->tally->share.more != ALL_ROWS.more;
+	}
+	judge_rows(search, progress->lists);
+	return time_so_far(search) - start;
+}
+
 /*
- * An ordered scan has no radius, so every list may bring rows.  Each stage doubles the
- * lists read, and passes on as many of the most promising rows as are cheap to fetch
- * beside that.  Once all lists are read, each step passes on four times as many.
+ * An ordered scan has no radius, so every list may bring rows.  After each stage, as
+ * many of the most promising rows are passed on as are cheap to fetch beside it.  While
+ * those prove to be answers, or once all lists are read, more are passed on instead.
  *
  * If the rows do not fit, it is a range search instead, whose radius the scan draws in.
  */
 double
 placed_advance(Search *search, PlacedProgress *progress)
 {
-	int first = progress->lists;
-	double start = time_so_far(search);
+	double unread;
 	double floor;
 
-	if (first == 0)
-		start_tally(search);
-	if (!progress->overflowed && first < search->n)
-	{
-		progress->lists = Max(2 * first, FIRST_STAGE_LISTS);
-		if (progress->lists * 3 / 2 > search->n)
-			progress->lists = search->n;
-		for (int x = first; x < progress->lists && !progress->overflowed; x++)
-		{
-			read_lists(search, x, x + 1, true);
-			progress->overflowed = search->tally->share.more != ALL_ROWS.more;
-		}
-		judge_rows(search, progress->lists);
-	}
+	if (progress->lists == search->n || (progress->is_tight && progress->held_back))
+		progress->allowance = Min(3 * progress->allowance, search->tally->count);
+	else if (!progress->overflowed)
+		progress->allowance +=
+			(int) (read_stage(search, progress) / row_time(search) / 4) + 1;
 	if (progress->overflowed)
 	{
 		placed_range(search, (ProbeRule){SCHEME_AUTO, NO_PROBE_CAP}, -1);
 		return INFINITY;
 	}
 
-	if (progress->lists < search->n)
-		progress->allowance +=
-			(int) ((time_so_far(search) - start) / row_time(search) / 4) + 1;
-	else
-		progress->allowance =
-			Min(Max(4 * progress->allowance, 32), search->tally->count);
+	if (progress->lists == search->n)
+		progress->allowance = Max(progress->allowance, LAST_STAGE_ROWS);
+	unread = bounds_floor_of(&search->bounds, search->placed, progress->lists);
 	floor = bound_after(search, progress->allowance);
 	pass_on(search, floor);
-	return Min(floor,
-			   bounds_floor_of(&search->bounds, search->placed, progress->lists));
+	progress->is_tight = false;
+	progress->held_back = floor < unread;
+	return Min(floor, unread);
 }

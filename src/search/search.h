@@ -116,6 +116,9 @@ typedef struct PlacedProgress
 	int lists;
 	int allowance; /* of the nearest rows to pass on */
 	bool overflowed;
+	bool is_tight; /* the last rows passed on let the scan return some; the scan sets it
+					*/
+	bool held_back; /* the allowance, not the unread lists, set the last floor */
 } PlacedProgress;
 
 /* Pass on more.  Returns a distance below which all have now been passed on. */
