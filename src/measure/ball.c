@@ -154,7 +154,7 @@ PG_FUNCTION_INFO_V1(topk_ball);
 Datum
 topk_ball(PG_FUNCTION_ARGS)
 {
-	return ball_make(PG_GETARG_DATUM(0),
+	return ball_make(call_center(fcinfo),
 					 (Radius){measures[MEASURE_DISTANCE], 0, PG_GETARG_FLOAT8(1),
 							  PG_GETARG_BOOL(2)});
 }
@@ -163,7 +163,7 @@ PG_FUNCTION_INFO_V1(kendall_k0_ball);
 Datum
 kendall_k0_ball(PG_FUNCTION_ARGS)
 {
-	return ball_make(PG_GETARG_DATUM(0),
+	return ball_make(call_center(fcinfo),
 					 (Radius){measures[MEASURE_K0], 0, PG_GETARG_INT32(1)});
 }
 
@@ -177,7 +177,7 @@ ktlsh_ball(PG_FUNCTION_ARGS)
 	if (measure != NULL)
 		radius = radius_make(measure, PG_GETARG_FLOAT8(2), PG_GETARG_FLOAT8(3),
 							 PG_GETARG_BOOL(4));
-	return ball_make(PG_GETARG_DATUM(0), radius);
+	return ball_make(call_center(fcinfo), radius);
 }
 
 PG_FUNCTION_INFO_V1(ktlsh_order);

@@ -119,6 +119,22 @@ measure_call(FunctionCallInfo fcinfo, const Measure *measure)
 	return measure->is_integer ? Int32GetDatum((int32) value) : Float8GetDatum(value);
 }
 
+/* A recheck makes its ball again for each row, and must not detoast it each time. */
+Datum
+call_center(FunctionCallInfo fcinfo)
+{
+	Datum center = PG_GETARG_DATUM(0);
+	ArgumentCache *cache;
+
+	if (!VARATT_IS_EXTERNAL(DatumGetPointer(center)) &&
+		!VARATT_IS_COMPRESSED(DatumGetPointer(center)))
+		return center;
+	cache = get_cache(fcinfo);
+	if (!cache_holds(cache, center))
+		cache_fill(cache, center, false);
+	return PointerGetDatum(cache->expanded);
+}
+
 static inline ArgumentCache *
 cached_ball(FunctionCallInfo fcinfo)
 {

@@ -138,4 +138,7 @@ extern Datum measure_call(FunctionCallInfo fcinfo, const Measure *measure);
 /* Prepare one of a call's first two arguments, for many rows, and view the other. */
 extern TopkQuery *call_arguments(FunctionCallInfo fcinfo, Topk *row);
 
+/* A call's first argument, detoasted.  It lasts until the next call. */
+extern Datum call_center(FunctionCallInfo fcinfo);
+
 #endif
