@@ -26,14 +26,21 @@ check: $(BUILD)/property
 $(BUILD)/property: $(OBJECTS)
 	$(CC) $(FLAGS) -Wl,--gc-sections $^ -lm -o $@
 
-$(BUILD)/%.o: %.c $(HEADERS) $(ROOT)/Makefile
+# Reading the vector intrinsics for each file would take most of the build.
+COMMON = $(BUILD)/common.h
+$(COMMON).gch: $(HEADERS) $(ROOT)/Makefile Makefile
 	@mkdir -p $(@D)
-	$(CC) $(FLAGS) -c $< -o $@
+	printf '#include "%s"\n' postgres.h measure/query.h >$(COMMON)
+	$(CC) $(FLAGS) $(COMMON) -o $@
 
-# Each basic block of these calls the counter of work in server.c.
-$(BUILD)/src/%.o: $(ROOT)/src/%.c $(HEADERS) $(ROOT)/Makefile
+$(BUILD)/%.o: %.c $(COMMON).gch
+	$(CC) $(FLAGS) -include $(COMMON) -c $< -o $@
+
+# Each basic block of a measure calls the counter of work in server.c.
+$(BUILD)/src/measure/%.o: COUNTING = -fsanitize-coverage=trace-pc
+$(BUILD)/src/%.o: $(ROOT)/src/%.c $(COMMON).gch
 	@mkdir -p $(@D)
-	$(CC) $(FLAGS) -fsanitize-coverage=trace-pc -c $< -o $@
+	$(CC) $(FLAGS) $(COUNTING) -include $(COMMON) -c $< -o $@
 
 clean:
 	rm -rf $(BUILD)

@@ -131,7 +131,7 @@ extern int plan_scheme(const Bounds *bounds, const Reach *reach, Scheme scheme, 
 extern MemoryContext lasting_context;
 extern void free_case_memory(void);
 
-/* The basic blocks that the extension's code has run. */
+/* The basic blocks that src/measure has run. */
 extern uint64 work_done;
 
 /* main.c: a failure prints the case, if there is one, and ends the program. */
