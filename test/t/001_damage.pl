@@ -18,11 +18,17 @@ sub meta { return page(0) }
 sub root { return page(1) }
 sub inner { return root()->child(1) }
 
-# A leaf of several items' lists, with packed postings of several lengths and a tail.
-sub leaf
+# A leaf of several items' lists, with packed postings of several lengths and a tail. They
+# have sketches, or in the second case places.
+sub leaf { return leaf_of_lists(2**31, 2**32) }
+sub placed { return leaf_of_lists(2**30, 2**31) }
+
+sub leaf_of_lists
 {
+	my ($first, $end) = @_;
 	my ($leaf) = grep {
-		$_->is_leaf && $_->get('low_bucket') >> 16 && $_->get('list_count') > 2
+		$_->is_leaf && $_->get('low_bucket') >> 16 >= $first && $_->get('high_bucket') >> 16 < $end
+		  && $_->get('list_count') > 2
 		  && $_->get('length_width') && $_->tail_count > 1
 	} reverse Ktlsh::Page->load_all($file);
 
@@ -47,6 +53,7 @@ my $not_ours = 'not a ktlsh page';
 my $header = 'header is inconsistent';
 my $columns = 'columns do not fit';
 my $child = 'does not have the level and keys';
+my $version = 'does not match its version';
 my $missing = 'is missing or wrong';
 
 # The damage; a function that does it and returns the page, or block, to be blamed; the
@@ -58,11 +65,20 @@ my @cases = (
 	[ 'metapage: unknown pairs', sub { meta()->set(variant => 2) }, 'unknown kind', $all ],
 	[ 'metapage: other pairs', sub { meta()->set(variant => 1)->save; undef }, $missing ],
 	[ 'metapage: size', sub { meta()->add(pd_lower => -8) }, 'wrong size', $all ],
-	[ 'metapage: free space', sub { meta()->add(pd_upper => -8) }, 'wrong size', $all ],
+	[ 'metapage: no room to grow', sub { meta()->set(pd_upper => 2000) }, 'wrong size', $all, 'version 1' ],
 	[ 'metapage: version 3 called 1', sub { meta()->set(version => 1) }, 'wrong size', $all ],
-	[ 'metapage: version 3 called 2', sub { meta()->set(version => 2) }, 'does not match its version', $all ],
+	[ 'metapage: version 3 called 2', sub { meta()->set(version => 2) }, $version, $all ],
+	[ 'metapage: version 2 called 3', sub { meta()->set(version => 3) }, $version, $all, 'version 2' ],
+	[ 'metapage: scopes in version 2', sub { meta()->set(version => 2)->set(threshold => 0) }, $version, $all, 'scoped' ],
+	[ 'metapage: no threshold', sub { meta()->set(threshold => 0) }, $version, $all ],
 	[ 'metapage: lost length', sub { meta()->add(length_word => 0, -(1 << 10)) }, 'lacks the length' ],
 	[ 'metapage: impossible length', sub { meta()->set(length_word => 781, 1 << 20) }, 'impossible length', 'scan bitmap' ],
+	[ 'metapage: impossible length in version 1', sub { meta()->set(length_word => 156, 1 << 20) }, 'impossible length', '', 'version 1' ],
+	[ 'metapage: lost length of placed rows', sub { meta()->set(length_word => 156, 0) }, 'lacks the length' ],
+	[ 'metapage: other threshold', sub { meta()->set(threshold => 100) }, 'lacks the length' ],
+	[ 'metapage: impossible threshold', sub { meta()->set(threshold => 10001) }, 'impossible length', $all ],
+	[ 'metapage: lost ties', sub { meta()->add(widest_tie => -1) }, 'lacks the ties' ],
+	[ 'metapage: impossible tie', sub { meta()->set(widest_tie => 40001) }, 'impossible length', $all ],
 
 	[ 'file: empty', sub { cut_file(0) }, 'file is too short', $all ],
 	[ 'file: no root', sub { cut_file(1) }, 'file is too short', $all ],
@@ -133,21 +149,39 @@ my @cases = (
 	[ 'extra posting: outside the leaf', sub { extra(tail_list => 0) }, 'key range', 'vacuum' ],
 	[ 'extra posting: past the table', sub { extra(tail_tid => 999 << 16 | 1) }, 'outside the table' ],
 	[ 'extra posting: past the heap page', sub { extra(tail_tid => 60000) }, 'impossible', 'scan bitmap vacuum' ],
-	[ 'extra posting: impossible row', sub { extra(tail_tid => 0) }, 'impossible', 'vacuum' ]);
+	[ 'extra posting: impossible row', sub { extra(tail_tid => 0) }, 'impossible', 'vacuum' ],
+
+	[ 'placed leaf: zeroed', sub { placed()->zero }, 'all zeros', $all ],
+	[ 'placed leaf: sketch width', sub { placed()->set(sketch_width => 32) }, $columns, $all ],
+	[ 'placed leaf: lengths too great', sub { placed()->set(base_length => 50000) }, $missing, 'scan bitmap vacuum' ],
+	[ 'placed leaf: lengths that need sketches', sub { placed()->set(base_length => 5) }, $missing, 'vacuum' ],
+	[ 'placed posting: wrong place', sub { placed()->add(tail_subkey => 0, 1) }, $missing ],
+	[ 'placed posting: impossible place', sub { placed()->set(subkey => placed()->get(start => 1) - 1, 60000) }, $missing, 'scan bitmap' ],
+	[ 'placed posting: wrong length', sub { placed()->add(length => 0, 1) }, $missing ],
+	[ 'placed posting: no length', sub { placed()->set(tail_length => 0, 0) }, $missing, 'scan bitmap' ],
+	[ 'placed posting: zero TID', sub { placed()->set(tid => 1, 0) }, $missing, 'scan bitmap vacuum' ],
+	[ 'placed posting: missing', sub { placed()->drop_last_posting }, $missing ],
+	[ 'extra placed posting: of a live row', sub { extra(tail_subkey => placed()->get(tail_subkey => placed()->tail_count - 1) ? 0 : 1, placed()) }, 'bucket that the row does not have' ],
+	[ 'extra placed posting: impossible place', sub { extra(tail_subkey => 60000, placed()) }, 'impossible place', 'scan bitmap' ],
+	[ 'extra placed posting: impossible length', sub { extra(tail_length => 50001, placed())->add(tail_subkey => placed()->tail_count, 1) }, 'impossible length', 'scan bitmap vacuum' ],
+
+	[ 'scope: a row in the wrong one', sub { root()->child(0)->add(tail_list => 0, 1) }, $missing, '', 'scoped' ],
+	[ 'scope: a row in two', sub { my $leaf = root()->child(0); extra(tail_list => 1, $leaf)->set(tail_tid => $leaf->tail_count - 1, 1) }, 'bucket that the row does not have', '', 'scoped' ],
+	[ 'scope: placed leaf zeroed', sub { placed()->zero }, 'all zeros', $all, 'scoped' ]);
 
 sub page_count { return (-s $file) / Ktlsh::Page::SIZE }
 
 # Add a copy of a posting with one field changed.
 sub extra
 {
-	my ($field, $value) = @_;
-	my $leaf = leaf();
+	my ($field, $value, $leaf) = @_;
 
+	$leaf //= leaf();
 	return $leaf->set($field => $leaf->repeat_last_posting, $value);
 }
 
 # An index for each case, and one for the format version.
-my @files = create_victims($node, (map { $_->[4] ? 'tall' : 'low' } @cases), 'low');
+my @files = create_victims($node, (map { $_->[4] // 'low' } @cases), 'low');
 
 $node->stop;
 my @blocks;

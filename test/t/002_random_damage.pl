@@ -13,9 +13,22 @@ my $rounds = $ENV{KTLSH_DAMAGE_ROUNDS} // 100;
 srand($ENV{KTLSH_SEED} // 1);
 
 my $node = Ktlsh::Node->launch('main');
-my @files = create_victims($node, ('low') x $rounds);
+my @shapes = map { ('low', 'scoped', 'low', 'version 2', 'low', 'scoped', 'version 1')[ $_ % 7 ] } 1 .. $rounds;
+my @files = create_victims($node, @shapes);
 
 sub any_of { return $_[ rand @_ ] }
+
+# The server itself refuses a page whose free space has its bounds out of order.
+sub damage_bounds
+{
+	my ($page) = @_;
+	my ($field, $least, $most) = @{ any_of(
+		[ pd_lower => 0, $page->get('pd_upper') ],
+		[ pd_upper => $page->get('pd_lower'), $page->get('pd_special') ]) };
+
+	$page->set($field => $least + int rand $most - $least + 1)->save;
+	return sprintf '%s of block %d', $field, $page->block;
+}
 
 # Headers are small and matter most, so they get half of the damage.
 sub damage
@@ -37,7 +50,7 @@ sub damage
 $node->stop;
 my @damage = map {
 	my @pages = Ktlsh::Page->load_all($_);
-	damage(any_of(@pages, $pages[0], ($pages[1]) x 8))
+	(rand() < 0.1 ? \&damage_bounds : \&damage)->(any_of(@pages, ($pages[0]) x 4, ($pages[1]) x 8))
 } @files;
 $node->start;
 
@@ -62,7 +75,7 @@ for my $i (0 .. $#files)
 		  qw(compare scan bitmap);
 	}
 	is(join("\n", map { "$_: $outcomes->{$_}" } grep { $outcomes->{$_} !~ $allowed } sort keys %$outcomes),
-		'', "t$i: $damage[$i]");
+		'', "t$i, $shapes[$i]: $damage[$i]");
 }
 cmp_ok($noticed, '>', $rounds * 0.6, 'most of the damage mattered');
 

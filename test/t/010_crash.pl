@@ -65,6 +65,26 @@ subtest 'inserts, with torn pages' => sub {
 	is($node->stats('lists_index')->{rows}, 1000, 'VACUUM removes those');
 };
 
+subtest 'scopes, a new length and a wider tie, with torn pages' => sub {
+	$node->create_lists('scoped', 300, scoped => 1);
+	my $scoped = $node->file_of('scoped_index');
+	my $start = checkpoint();
+	$node->add_lists('scoped', 301, 600);
+	$node->sql(<<~'END');
+		UPDATE scoped SET ranking = ranking(id + 1) WHERE id % 5 = 0;
+		INSERT INTO scoped SELECT 601, topk_agg(item, item / 50) FROM generate_series(1, 500) item;
+		END
+	crash_at_gate('INSERT INTO scoped SELECT id, pass(ranking(id), id = 900) FROM generate_series(602, 900) id', 1);
+
+	my @blocks = uniq map { @{ $_->{blocks} } } index_records($node, $scoped, $start);
+	ok((grep { $_ == 0 } @blocks), 'recovery has the metapage to replay');
+	Ktlsh::Page->load($scoped, $_)->overwrite(32, 'torn' x 1024)->save for @blocks;
+	$node->start;
+	$node->is_sound('scoped', 'after recovery');
+	$node->sql('VACUUM scoped');
+	is($node->stats('scoped_index')->{rows}, 601, 'VACUUM leaves the committed rows');
+};
+
 subtest 'pages left zeroed by extension' => sub {
 	$node->sql('REINDEX TABLE lists');
 	$file = $node->file_of('lists_index');

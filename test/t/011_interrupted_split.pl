@@ -14,23 +14,24 @@ my $primary = Ktlsh::Node->launch('primary', allows_streaming => 1, conf => <<~'
 	full_page_writes = off
 	wal_keep_size = 1GB
 	END
-$primary->create_lists('lists', 3);
+$primary->create_lists('lists', 3, scoped => 1);
 $primary->backup('start');
 
 my $file = $primary->file_of('lists_index');
 my $start = $primary->flush_wal;
 
-# Long rankings have wide postings, and so split pages soonest.
-for (my $id = 1000; $primary->stats('lists_index')->{inner_pages} < 4; $id += 200)
+# Long sketches split pages soonest. One row in ten is placed instead.
+for (my $id = 1000; $primary->stats('lists_index')->{inner_pages} < 4; $id += 500)
 {
 	$primary->sql(<<~END);
-		INSERT INTO lists SELECT id, ARRAY(SELECT generate_series(id % 2, 32))::topk
-		FROM generate_series($id, $id + 199) id
+		INSERT INTO lists SELECT id, ARRAY(SELECT generate_series(id % 2, CASE id % 10 WHEN 0 THEN 33 ELSE 19 END))::topk
+		FROM generate_series($id, $id + 499) id
 		END
 }
 my $grown = $primary->flush_wal;
 $primary->sql('CHECKPOINT');
-my @is_leaf = map { $_->is_leaf } Ktlsh::Page->load_all($file);
+my @sorts = map { !$_->is_leaf ? 'inner' : $_->get('low_bucket') >> 46 == 1 ? 'leaf of places' : 'leaf' }
+  Ktlsh::Page->load_all($file);
 $primary->sql('DELETE FROM lists WHERE id > 1010; VACUUM lists');
 my $end = $primary->flush_wal;
 $primary->stop;
@@ -38,22 +39,24 @@ $primary->stop;
 my @growth = index_records($primary, $file, $start, $grown);
 my @vacuum = index_records($primary, $file, $grown, $end);
 
-# The first record of a kind whose children are leaves, or are not.
+# The first record of a kind whose right child is of this sort.
 sub find
 {
-	my ($records, $kind, $of_leaves) = @_;
+	my ($records, $kind, $sort) = @_;
 
-	return first { $_->{kind} eq $kind && $is_leaf[ $_->{blocks}[1] ] == $of_leaves } @$records;
+	return first { $_->{kind} eq $kind && $sorts[ $_->{blocks}[2] ] =~ /$sort/ } @$records;
 }
 
 # Each record, and what it adds to ktlsh_stats.
 for my $change (
-	[ 'split of a root leaf', find(\@growth, 'root split or merge', 1), { height => 1, leaf_pages => 1, inner_pages => 1 } ],
-	[ 'split of a leaf', find(\@growth, 'split', 1), { height => 0, leaf_pages => 1 } ],
-	[ 'split of an inner root', find(\@growth, 'root split or merge', 0), { height => 1, inner_pages => 2 } ],
-	[ 'split of an inner page', find(\@growth, 'split', 0), { height => 0, inner_pages => 1 } ],
-	[ 'merge of leaves', find(\@vacuum, 'root split or merge', 1), { leaf_pages => -1, free_pages => 1 } ],
-	[ 'merge of inner pages', find(\@vacuum, 'root split or merge', 0), { inner_pages => -1, free_pages => 1 } ])
+	[ 'split of a root leaf', find(\@growth, 'root split or merge', 'leaf'), { height => 1, leaf_pages => 1, inner_pages => 1 } ],
+	[ 'split of a leaf', find(\@growth, 'split', 'leaf'), { height => 0, leaf_pages => 1 } ],
+	[ 'split of a leaf of places', find(\@growth, 'split', 'places'), { height => 0, leaf_pages => 1 } ],
+	[ 'split of an inner root', find(\@growth, 'root split or merge', 'inner'), { height => 1, inner_pages => 2 } ],
+	[ 'split of an inner page', find(\@growth, 'split', 'inner'), { height => 0, inner_pages => 1 } ],
+	[ 'merge of leaves', find(\@vacuum, 'root split or merge', 'leaf'), { leaf_pages => -1, free_pages => 1 } ],
+	[ 'merge of leaves of places', find(\@vacuum, 'root split or merge', 'places'), { leaf_pages => -1, free_pages => 1 } ],
+	[ 'merge of inner pages', find(\@vacuum, 'root split or merge', 'inner'), { inner_pages => -1, free_pages => 1 } ])
 {
 	my ($name, $record, $effect) = @$change;
 	my $node = Ktlsh::Node->new($name =~ tr/ /_/r);

@@ -22,11 +22,12 @@ subtest 'unlogged tables' => sub {
 
 	# The init fork of the first is on disk, and those of the others only in the WAL.
 	$node->create_lists('fresh', 100, kind => 'UNLOGGED', with => "pairs = 'all'");
+	$node->create_lists('scoped', 100, kind => 'UNLOGGED', scoped => 1);
 	$node->create_lists($_, 500, kind => $_ eq 'made_logged' ? 'UNLOGGED' : '') for qw(made_logged made_unlogged);
 	$node->sql('ALTER TABLE made_logged SET LOGGED; ALTER TABLE made_unlogged SET UNLOGGED');
 	crash_and_recover();
 
-	for my $table (qw(kept fresh made_unlogged))
+	for my $table (qw(kept fresh scoped made_unlogged))
 	{
 		is($node->sql("SELECT rows, compare_scans('$table', '[1]') FROM ktlsh_stats('${table}_index')"),
 			'0|0', "a crash empties $table");
@@ -39,15 +40,18 @@ subtest 'unlogged tables' => sub {
 };
 
 # At commit the server syncs a new file, or logs all its pages if it is below the threshold.
+# The second index has a scope.
 for my $threshold (0, '1GB')
 {
 	subtest "wal_level = minimal, wal_skip_threshold = $threshold" => sub {
 		my $table = "lists_$threshold";
+		my ($tenant, $columns) =
+		  $threshold ? (', tenant int GENERATED ALWAYS AS (tenant_of(id, ranking)) STORED', 'tenant, ranking') : ('', 'ranking');
 		my $insert = "INSERT INTO $table SELECT id, ranking(id) FROM generate_series";
 
 		for my $case (
-			[ 'CREATE INDEX', "CREATE TABLE $table (id bigint, ranking topk); $insert(1, 300) id;
-				CREATE INDEX ${table}_index ON $table USING ktlsh (ranking)" ],
+			[ 'CREATE INDEX', "CREATE TABLE $table (id bigint, ranking topk $tenant); $insert(1, 300) id;
+				CREATE INDEX ${table}_index ON $table USING ktlsh ($columns)" ],
 			[ 'REINDEX', "REINDEX TABLE $table" ],
 			[ 'TRUNCATE', "TRUNCATE $table; $insert(1, 300) id; TRUNCATE $table" ])
 		{

@@ -2,6 +2,7 @@
 use strict;
 use warnings FATAL => 'all';
 
+use Ktlsh::Format;
 use Ktlsh::Node qw(wait_until);
 use Ktlsh::Wal;
 use Ktlsh::Workload;
@@ -22,6 +23,16 @@ my $node = Ktlsh::Node->launch('main', checksums => 1, conf => <<~'END');
 	wal_level = replica
 	END
 Ktlsh::Workload::prepare($node);
+
+# A third index starts in version 1, and is never rebuilt.
+$node->sql(<<~'END');
+	UPDATE lists SET ranking = topk_break_ties(ranking) WHERE kind(ranking) = 'tied';
+	VACUUM (INDEX_CLEANUP ON) lists;
+	CREATE VIEW early AS SELECT ctid, id, topk_head(ranking, 99) AS ranking FROM lists;
+	CREATE INDEX early_index ON lists USING ktlsh (topk_head(ranking, 99));
+	INSERT INTO targets VALUES ('early');
+	END
+make_version_1($node, 'early');
 
 my %mix = (burst => 80, update => 40, vacuum => 40, scan => 10, cursor => 5, check => 3, checkpoint => 3, rebuild => 1);
 my %logged;
@@ -53,9 +64,10 @@ for my $kill (1 .. $kills)
 
 	# What an interrupted REINDEX CONCURRENTLY leaves.
 	$node->sql("SELECT 'DROP INDEX ' || indexrelid::regclass FROM pg_index WHERE NOT indisvalid \\gexec");
-	$node->is_sound('lists', "after kill $kill") or last;
+	$node->is_sound('lists', "after kill $kill", qw(scoped early)) or last;
 }
 note 'the WAL had: ', join ', ', map { "$_ $logged{$_}" } sort keys %logged;
 cmp_ok($logged{split} // 0, '>=', $kills, 'the clients split pages');
+is($node->stats('early_index')->{format_version}, 2, 'and brought ties to the index of version 1');
 
 done_testing();

@@ -25,7 +25,7 @@ is(Ktlsh::Workload->start($node, clients => 8, transactions => 30, mix => { %wri
 my $kinds = count_kinds(index_records($node, undef, $start, $node->flush_wal));
 note explain $kinds;
 cmp_ok($kinds->{split}, '>', 30, 'leaves were split meanwhile');
-$node->is_sound('lists', 'after the mix');
+$node->is_sound('lists', 'after the mix', 'scoped');
 
 $node->sql('INSERT INTO lists SELECT id, popular(0) FROM generate_series(9001, 9200) id');
 my $readers = Ktlsh::Workload->start($node, clients => 4, transactions => 5, mix => \%readers);
@@ -36,7 +36,7 @@ do
 	$node->sql(<<~'END');
 		DELETE FROM lists WHERE id > 1000;
 		VACUUM lists;
-		INSERT INTO lists SELECT id, popular(id % 2) FROM generate_series(1001, 1200) id;
+		INSERT INTO lists SELECT id, popular(id % 4) FROM generate_series(1001, 1200) id;
 		END
 	$merges += count_kinds(index_records($node, undef, $start, $node->flush_wal))->{'root split or merge'};
 } while ($readers->is_running);
@@ -63,7 +63,7 @@ for my $build (
 		is($run->finish, '', 'the writers succeed');
 	}
 	ok($overlapped, "they wrote throughout $build");
-	$node->is_sound('lists', 'after it');
+	$node->is_sound('lists', 'after it', 'scoped');
 }
 
 done_testing();

@@ -10,17 +10,22 @@ my $node = Ktlsh::Node->launch('main', conf => "wal_level = replica\n");
 my $session = $node->session;
 
 # A few long rankings: a small table and a large index, so the time goes to the index.
+# Their postings have places, but under pairs = 'all' they have sketches.
 $session->query_safe(<<~'END');
 	CREATE FUNCTION long_ranking(first integer) RETURNS topk IMMUTABLE PARALLEL SAFE
 		RETURN ARRAY(SELECT generate_series(first, first + 9999))::topk;
 	CREATE TABLE lists (id bigint, ranking topk);
 	INSERT INTO lists SELECT id, long_ranking(id) FROM generate_series(1, 12) id;
 	CREATE INDEX lists_index ON lists USING ktlsh (ranking) WITH (fillfactor = 40);
+	CREATE TABLE sketched AS TABLE lists;
+	CREATE INDEX sketched_index ON sketched USING ktlsh (ranking) WITH (pairs = 'all');
+	CREATE TABLE scoped AS SELECT id, id AS tenant, '[[1,2],3]'::topk AS ranking FROM generate_series(1, 10000) id;
+	CREATE INDEX scoped_index ON scoped USING ktlsh (tenant, ranking);
 	SET enable_seqscan = off;
 	SET enable_sort = off
 	END
 
-my $pages_read = "pg_stat_get_xact_blocks_fetched('lists_index'::regclass)";
+my $pages_read = join ' + ', map { "pg_stat_get_xact_blocks_fetched('${_}_index'::regclass)" } qw(lists sketched scoped);
 my $wal_written = "pg_current_wal_insert_lsn() - '0/0'";
 
 # Run a statement under a timeout, and undo it. Returns how far the meter moved, and
@@ -67,12 +72,22 @@ sub stops_part_way
 }
 
 my $query = "(SELECT long_ranking(1))";
-my $range = "SELECT id FROM lists WHERE ranking <~> $query < 0.999";
-my $ordered = "SELECT id FROM lists ORDER BY ranking <~> long_ranking(-9990)";
-$session->query_safe("SELECT force_scan('Index Scan', '$_')") for $range, $ordered;
+my $tenants = 'tenant = ANY (ARRAY(SELECT generate_series(1, 10000)))';
 
-stops_part_way('a range scan', $range, $pages_read);
-stops_part_way('an ordered scan', $ordered, $pages_read);
+for my $scan (
+	[ 'a range scan of places', "lists WHERE ranking <~> $query < 0.999" ],
+	[ 'an ordered scan of places', 'lists ORDER BY ranking <~> long_ranking(-9990)' ],
+	[ 'a range scan of sketches', "sketched WHERE ranking <~> $query < 0.999" ],
+	[ 'an ordered scan of sketches', 'sketched ORDER BY ranking <~> long_ranking(-9990)' ],
+	[ 'a range scan by another measure', "lists WHERE topk_overlap(ranking, $query) >= 2" ],
+	[ 'an ordered scan by another measure', 'lists ORDER BY topk_rbo(ranking, long_ranking(-9990)) DESC' ],
+	[ 'a scan of many scopes', "scoped WHERE $tenants AND ranking <~> '[4,5,6,7,8]' < 0.9" ])
+{
+	my ($name, $sql) = ($scan->[0], "SELECT id FROM $scan->[1]");
+
+	$session->query_safe("SELECT force_scan('Index Scan', \$\$$sql\$\$)");
+	stops_part_way($name, $sql, $pages_read);
+}
 stops_part_way('ktlsh_stats', "SELECT ktlsh_stats('lists_index')", $pages_read);
 stops_part_way('ktlsh_check', "SELECT ktlsh_check('lists_index')", $pages_read);
 stops_part_way("a build's load", 'REINDEX INDEX lists_index', $wal_written);

@@ -8,11 +8,12 @@ use Test::More;
 my $node = Ktlsh::Node->launch('main');
 
 # Each round replaces the oldest quarter of the rows. With drift, its items are all new.
-for my $drift (0, 1)
+for my $case ([ 'steady items', 0, 0 ], [ 'drifting items', 1, 0 ], [ 'drifting items in scopes', 1, 1 ])
 {
-	my ($table, $rows, $step) = ("churn$drift", 2000, 500);
+	my ($name, $drift, $scoped) = @$case;
+	my ($table, $rows, $step) = ("churn$drift$scoped", 2000, 500);
 	my @sizes = do {
-		$node->create_lists($table, $rows);
+		$node->create_lists($table, $rows, scoped => $scoped);
 		split /\n/, $node->sql(join '', map { <<~END } 0 .. 15);
 			DELETE FROM $table WHERE id <= ($_ + 1) * $step;
 			INSERT INTO $table SELECT id, ranking(id, $drift * $_)
@@ -21,7 +22,6 @@ for my $drift (0, 1)
 			SELECT pg_relation_size('${table}_index');
 			END
 	};
-	my $name = $drift ? 'drifting items' : 'steady items';
 
 	note "sizes with $name: @sizes";
 	cmp_ok($sizes[-1], '<=', $sizes[7] * 1.1, "$name: the size levels off");
@@ -31,10 +31,10 @@ for my $drift (0, 1)
 		"$name: and stays near that of a new index");
 }
 
-# Two buckets of many pages each, under a tree of three levels.
+# Buckets of many pages each, of lengths, sketches and places, under a tree of three levels.
 $node->sql(<<~'END');
 	CREATE TABLE mass (id bigint, ranking topk);
-	INSERT INTO mass SELECT id, '[1]' FROM generate_series(1, 200000) id;
+	INSERT INTO mass SELECT id, CASE id % 8 WHEN 0 THEN '[[1,2]]' ELSE '[1]'::topk END FROM generate_series(1, 200000) id;
 	INSERT INTO mass SELECT -id, ranking(id, 1) FROM generate_series(1, 20) id;
 	CREATE INDEX mass_index ON mass USING ktlsh (ranking) WITH (fillfactor = 50);
 	END

@@ -3,6 +3,7 @@
 use strict;
 use warnings FATAL => 'all';
 
+use Ktlsh::Format;
 use Ktlsh::Node;
 use Ktlsh::Wal;
 use Ktlsh::Workload;
@@ -14,20 +15,26 @@ my $primary = Ktlsh::Node->launch('primary', allows_streaming => 1, checksums =>
 	wal_keep_size = 1GB
 	max_wal_size = 1GB
 	END
+$primary->sql(<<~'END');
+	CREATE TABLE early AS SELECT id, topk_break_ties(ranking(id)) AS ranking FROM generate_series(1, 100) id;
+	CREATE INDEX early_index ON early USING ktlsh (ranking);
+	END
+make_version_1($primary, 'early');
 my $standby = $primary->launch_standby('standby');
 
 sub standby_agrees
 {
-	my ($table, $name) = @_;
+	my ($table, $name, @views) = @_;
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
 	my $sql = <<~END;
 		SELECT index, ktlsh_stats(index) FROM ktlsh_indexes WHERE tab = '$table'::regclass ORDER BY 1;
-		SELECT answer('Index Scan', format('SELECT id, 0 AS distance FROM $table WHERE ranking <~> %L < 0.5', ranking(1)));
+		SELECT answer('Index Scan', format('SELECT id, 0 AS distance FROM $table WHERE %s ranking <~> %L < 0.5',
+			CASE WHEN is_scoped('$table') THEN 'tenant = 1 AND' END, center)) FROM centers ORDER BY kind;
 		END
 
 	$primary->catch_up($standby);
 	is($standby->sql($sql), $primary->sql($sql), "as the primary: $name");
-	$standby->is_sound($table, $name);
+	$standby->is_sound($table, $name, @views);
 	return;
 }
 
@@ -57,6 +64,23 @@ for my $build (
 	standby_agrees('built', $name);
 }
 
+$primary->create_lists('tenants', 500, scoped => 1);
+$primary->add_lists('tenants', 501, 520);
+standby_agrees('tenants', 'a build with scopes');
+
+# The cursor has read the metapage of version 1, and goes on to meet placed postings.
+$primary->catch_up($standby);
+my $reader = $standby->session;
+my $nearest = "SELECT id FROM early ORDER BY ranking <~> ranking(1)";
+my @ids = $reader->query_safe(<<~END) =~ /(\d+)/;
+	BEGIN; SELECT force_scan('Index Scan', '$nearest'); DECLARE nearest CURSOR FOR $nearest; FETCH 1 FROM nearest
+	END
+$primary->sql('INSERT INTO early SELECT 100 + id, topk_agg(item, item % 2) FROM early, unnest(ranking::int[]) item WHERE id <= 20 GROUP BY id');
+standby_agrees('early', 'ties in an index of version 1');
+is($standby->stats('early_index')->{format_version}, 2, 'replay has made it version 2');
+push @ids, split /\n/, $reader->query_safe('FETCH ALL FROM nearest; COMMIT');
+is_deeply([ sort { $a <=> $b } @ids ], [ 1 .. 100 ], 'under a cursor, which returns each row once');
+
 $primary->create_lists('fleeting', 100, kind => 'UNLOGGED');
 Ktlsh::Workload::prepare($primary);
 $primary->catch_up($standby);
@@ -64,7 +88,6 @@ like($standby->error_of("SELECT ktlsh_check('fleeting_index')"),
 	qr/55000.*It is unlogged/s, 'an unlogged index cannot be inspected there');
 
 # Read until ten comparisons have each seen replay move, and it had splits and merges.
-my $reader = $standby->session;
 my $start = $primary->flush_wal;
 my ($overlaps, $splits, $merges) = (0, 0, 0);
 
@@ -75,7 +98,7 @@ for (my $seed = 1; $seed <= 20 && ($overlaps < 10 || $splits < 20 || $merges < 5
 
 	for (my $i = 0; $run->is_running; $i++)
 	{
-		my $work = $i % 3 ? "compare_scans('lists', popular($i % 8))" : "ktlsh_check('lists_index')";
+		my $work = $i % 3 ? "compare_scans(target($i), popular($i / 2 % 8))" : "ktlsh_check(target($i) || '_index')";
 		my ($before, undef, $after) = split /\|/,
 		  $reader->query_safe("SELECT pg_last_wal_replay_lsn(), $work, pg_last_wal_replay_lsn()");
 
@@ -91,12 +114,12 @@ $reader->quit;
 cmp_ok($overlaps, '>=', 10, 'scans and ktlsh_check were right while replay went on');
 cmp_ok($splits, '>=', 20, 'it included splits');
 cmp_ok($merges, '>=', 5, 'and merges');
-standby_agrees('lists', 'after the writers');
+standby_agrees('lists', 'after the writers', 'scoped');
 
 $standby->crash;
 $primary->sql('DELETE FROM lists WHERE id > 1000 OR id % 2 = 0; VACUUM lists');
 $standby->start;
-standby_agrees('lists', 'after a crash of the standby');
+standby_agrees('lists', 'after a crash of the standby', 'scoped');
 
 $primary->crash;
 $standby->promote;
@@ -106,7 +129,7 @@ my $before = $standby->stats('lists_index');
 $standby->add_lists('lists', 2001, 2600);
 cmp_ok($standby->stats('lists_index')->{free_pages}, '<', $before->{free_pages},
 	'the new primary reuses the pages that the old one freed');
-$standby->is_sound('lists', 'after writes there');
+$standby->is_sound('lists', 'after writes there', 'scoped');
 $standby->add_lists('fleeting', 1, 100);
 $standby->is_sound('fleeting', 'the unlogged index, filled there');
 

@@ -19,6 +19,7 @@ use Time::HiRes qw(usleep);
 our @EXPORT_OK = qw(wait_until);
 
 my $fixture = slurp_file(dirname(__FILE__) . '/fixture.sql');
+my $turns = 0;
 
 # Poll until the function returns something true, and return that.
 sub wait_until
@@ -136,17 +137,22 @@ sub wait_for
 }
 
 # Make a table (id, ranking) with ids from 1, and then its index TABLE_index. The
-# options are "kind", such as UNLOGGED, and "with", for the index.
+# options are "kind", such as UNLOGGED; "with", for the index; and "scoped", which gives
+# the table and the index a column "tenant".
 sub create_lists
 {
 	my ($self, $table, $rows, %options) = @_;
 	my $kind = $options{kind} // '';
 	my $with = $options{with} ? "WITH ($options{with})" : '';
+	my ($tenant, $columns) =
+	  $options{scoped}
+	  ? (', tenant integer GENERATED ALWAYS AS (tenant_of(id, ranking)) STORED', 'tenant, ranking')
+	  : ('', 'ranking');
 
 	$self->sql(<<~END);
-		CREATE $kind TABLE $table (id bigint, ranking topk) WITH (vacuum_truncate = off);
+		CREATE $kind TABLE $table (id bigint, ranking topk $tenant) WITH (vacuum_truncate = off);
 		INSERT INTO $table SELECT id, ranking(id) FROM generate_series(1, $rows) id;
-		CREATE INDEX ${table}_index ON $table USING ktlsh (ranking) $with;
+		CREATE INDEX ${table}_index ON $table USING ktlsh ($columns) $with;
 		END
 	return;
 }
@@ -181,16 +187,19 @@ sub file_of
 }
 
 # One test: the table has rows and ktlsh indexes, which pass ktlsh_check and answer as
-# sequential scans do.
+# sequential scans do, also through any views given. The calls take the kinds of center,
+# and the other measures, in turn.
 sub is_sound
 {
-	my ($self, $table, $name) = @_;
+	my ($self, $table, $name, @views) = @_;
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
+	my $turn = $turns++;
 	my (undef, $out, $err) = $self->psql('postgres', <<~END);
 		SELECT count(ktlsh_check(index)) > 0 FROM ktlsh_indexes WHERE tab = '$table'::regclass;
-		SELECT sum(compare_scans('$table', center)) > 0
+		SELECT bool_and(compare_scans(tab, last) + compare_scans(tab, center) + compare_measure(tab, center, $turn) > 0)
 		FROM (SELECT ranking FROM $table WHERE topk_length(ranking) > 0 ORDER BY id DESC LIMIT 1) s (last),
-			unnest(ARRAY[last, ranking(1)]) center;
+			(SELECT center FROM centers ORDER BY kind OFFSET $turn % 3 LIMIT 1) c,
+			unnest('{@{[ join ',', $table, @views ]}}'::regclass[]) tab;
 		END
 
 	return is("$out$err", "t\nt", "sound: $name");
