@@ -1,5 +1,6 @@
 # Rows that are written while a concurrent build is under way end up in the index once,
-# under their last ranking. A gate in the index's predicate holds the build in its scan.
+# under their last ranking, be they short, long or tied. A gate in the index's predicate
+# holds the build in its scan.
 
 setup
 {
@@ -16,6 +17,7 @@ teardown { DROP TABLE lists; DROP FUNCTION gate; }
 session builder
 step create { CREATE INDEX lists_index ON lists USING ktlsh (ranking) WHERE gate(id); }
 step create_concurrently { CREATE INDEX CONCURRENTLY lists_index ON lists USING ktlsh (ranking) WHERE gate(id); }
+step create_scoped { CREATE INDEX CONCURRENTLY lists_index ON lists USING ktlsh (note, ranking) WHERE gate(id); }
 step reindex_concurrently { REINDEX INDEX CONCURRENTLY lists_index; }
 step verify
 {
@@ -27,6 +29,17 @@ step verify
 	SELECT ktlsh_check('lists_index'), pg_stat_get_xact_numscans('lists_index'::regclass) AS scans;
 	COMMIT;
 }
+step verify_scoped
+{
+	BEGIN;
+	SET LOCAL enable_seqscan = off;
+	SET LOCAL enable_sort = off;
+	SELECT id FROM lists WHERE gate(id) AND note = 'new' AND ranking <~> '[1,2,3]' < 0.1;
+	SELECT id FROM lists WHERE gate(id) AND note = 'updated' ORDER BY ranking <~> '[7,8]';
+	SELECT id FROM lists WHERE gate(id) AND note IS NULL ORDER BY ranking <~> '[7,8]' LIMIT 2;
+	SELECT ktlsh_check('lists_index'), pg_stat_get_xact_numscans('lists_index'::regclass) AS scans;
+	COMMIT;
+}
 
 session writer
 step close_gate { DO $$ BEGIN PERFORM pg_advisory_lock(1); END $$; }
@@ -35,7 +48,8 @@ step write
 	UPDATE lists SET ranking = '[7,8]' WHERE id = 1;
 	UPDATE lists SET note = 'updated' WHERE id = 2;
 	DELETE FROM lists WHERE id = 3;
-	INSERT INTO lists VALUES (6, '[1,2,3]', 'new');
+	INSERT INTO lists VALUES (6, '[1,2,3]', 'new'), (8, '[[1,2],3]', 'new'),
+		(9, (ARRAY[1, 2, 3] || ARRAY(SELECT generate_series(11, 50)))::topk, 'new');
 }
 step begin { BEGIN; INSERT INTO lists VALUES (7, '[8,7]'); }
 step open_gate { DO $$ BEGIN PERFORM pg_advisory_unlock(1); END $$; }
@@ -43,3 +57,4 @@ step commit { COMMIT; }
 
 permutation close_gate create_concurrently write begin open_gate commit verify
 permutation create close_gate reindex_concurrently write begin open_gate commit verify
+permutation close_gate create_scoped write begin open_gate commit verify_scoped
