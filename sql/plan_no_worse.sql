@@ -51,7 +51,7 @@ SELECT steps('SELECT id FROM top WHERE ranking <~> :q BETWEEN 0.6 AND 0.7') ~ 'f
 CREATE FUNCTION rows_read(statement text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
 	before bigint := pg_stat_get_xact_tuples_returned('lists_ranking_idx'::regclass);
-	rows bigint := (SELECT node->'Actual Rows' FROM plan_nodes(statement, 'ANALYZE') node LIMIT 1);
+	rows bigint := (SELECT (node->'Actual Rows')::numeric FROM plan_nodes(statement, 'ANALYZE') node LIMIT 1);
 BEGIN
 	RETURN format('%s: %s rows, %s read', scans(statement), rows,
 		pg_stat_get_xact_tuples_returned('lists_ranking_idx'::regclass) - before);

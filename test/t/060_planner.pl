@@ -11,8 +11,11 @@ use Test::More;
 my $build = PostgreSQL::Test::Utils::tempdir;
 my ($pgxs) = run_command([ 'pg_config', '--pgxs' ]);
 
+# The server's account may be unable to write a compiler cache that is on PATH.
+$ENV{CCACHE_DISABLE} = 1;
 copy('test/planner/fresh_paths.c', $build) or die "could not copy the hook: $!";
-system_or_bail('make', '-s', '-C', $build, '-f', $pgxs, 'MODULES=fresh_paths', 'with_llvm=no');
+system_or_bail('make', '-s', '-C', $build, '-f', $pgxs, "PGXS=$pgxs",
+	'MODULES=fresh_paths', 'with_llvm=no');
 
 my $node = new_server('main');
 my $q = "'[0,1,2,3,4,5,6,7,8,9]'";
