@@ -107,7 +107,8 @@ ktlsh_validate(Oid opclass_oid)
 			valid =
 				complain(opclass, psprintf("contains operator %s, which %s",
 										   format_operator(member->amopopr), fault));
-		else if (member->amoplefttype == opclass->opcintype)
+		if (member->amoplefttype == opclass->opcintype &&
+			(fault == NULL || member->amopstrategy == STRATEGY_SAME_SCOPE))
 			present[member->amopstrategy] = true;
 	}
 	ReleaseCatCacheList(members);
