@@ -7,12 +7,12 @@ CREATE TABLE lists (id int, ranking topk) WITH (autovacuum_enabled = off);
 
 -- Leaves a tenth full make lists of many leaves from few rows.  The last column tells
 -- whether "auto" turned to pair buckets for any query.
-CREATE FUNCTION compare_kinds(fillfactor int, kinds text[] DEFAULT '{adjacent,all}')
+CREATE FUNCTION compare_kinds(fillfactor int, kinds text[] DEFAULT '{adjacent,all}', share float8 DEFAULT 0.1)
 RETURNS TABLE (pairs text, result text, used_pairs bool) LANGUAGE plpgsql AS $$
 BEGIN
 	FOREACH pairs IN ARRAY kinds LOOP
 		EXECUTE format('CREATE INDEX tested ON lists USING ktlsh (ranking) WITH (pairs = %L, fillfactor = %s)', pairs, fillfactor);
-		RETURN QUERY SELECT pairs, compare('lists'), EXISTS (
+		RETURN QUERY SELECT pairs, compare('lists', share), EXISTS (
 			SELECT FROM queries, unnest('{0.05,0.1,0.2,0.3}'::float8[]) theta, ktlsh_explain('tested', query, theta)
 			WHERE scheme = 'auto: pairs');
 		DROP INDEX tested;
@@ -37,7 +37,7 @@ WITH RECURSIVE orders (items) AS (
 	SELECT '{}'::int[] UNION ALL SELECT items || item FROM orders, generate_series(1, 5) item WHERE item <> ALL (items))
 SELECT row_number() OVER (ORDER BY items), items FROM orders;
 INSERT INTO queries (query) SELECT topk_head(query, n) FROM unnest('{"[1,2,3,4,5]","[1,6,2,7,3]"}'::topk[]) query, generate_series(2, 5) n;
-SELECT pairs, result FROM compare_kinds(10);
+SELECT pairs, result FROM compare_kinds(10, share => 0.5);
 
 -- Ballots: 14 items, any length, many equal rows.  More rows tie than an ordered scan
 -- holds at first, and more match than a range scan can sort in memory.
@@ -56,28 +56,28 @@ DROP INDEX spilling;
 SELECT pairs, result FROM compare_kinds(85, '{adjacent}');
 RESET work_mem;
 
--- Lengths around the limits: 32 items to a sketch and to a full index's pairs, 64 to
--- a machine word, and 128 to a plan of pair buckets
-INSERT INTO lists SELECT id, items(id, id % 2, (ARRAY[31, 32, 33, 63, 64, 65, 127, 128, 129, 130, 300])[1 + id % 11], 3000, 2)
-FROM generate_series(1, 88) id;
-INSERT INTO queries (query) SELECT ranking FROM lists WHERE id IN (1, 2, 4, 5, 7, 8, 10);
+-- Lengths around the limits: 24 items to a row that has a sketch, 32 to a sketch and to a
+-- full index's pairs, 64 to a machine word, and 128 to a plan of pair buckets
+INSERT INTO lists SELECT id, items(id, id % 2, (ARRAY[31, 32, 33, 63, 64, 65, 127, 128, 129, 130, 300, 24, 25])[1 + id % 13], 3000, 2)
+FROM generate_series(1, 91) id;
+INSERT INTO queries (query) SELECT ranking FROM lists WHERE id IN (1, 2, 4, 5, 7, 8, 10, 11);
 INSERT INTO queries (query) SELECT topk_head(ranking, 10) FROM lists WHERE id = 1;
 SELECT pairs, result FROM compare_kinds(10);
 
--- Long rankings of popular items.  Reading all their lists would take some 10,000 pages,
--- so an ordered scan gives those up and checks every row.
-INSERT INTO lists SELECT id, items(id, id, 40 + id % 2, 300, 3) FROM generate_series(1, 2000) id;
+-- Long queries among rows with sketches, all of popular items.  Reading all their lists takes
+-- many pages, so an ordered scan gives those up and checks every row, the few long ones too.
+INSERT INTO lists SELECT id, items(id, id, CASE WHEN id <= 20 THEN 60 ELSE 23 + id % 2 END, 300, 3) FROM generate_series(1, 2000) id;
 INSERT INTO lists VALUES (0, '[]'), (-1, NULL), (-2, '[-1]'), (-3, '[0]');
 INSERT INTO queries (query) SELECT ranking FROM lists WHERE id IN (1, 2);
 CREATE INDEX giving_up ON lists USING ktlsh (ranking) WITH (fillfactor = 10);
 SET enable_sort = off;
-SELECT node->>'Index Name', (node->'Shared Hit Blocks')::int + (node->'Shared Read Blocks')::int < 5000 AS few_pages
+SELECT node->>'Index Name', (node->'Shared Hit Blocks')::int + (node->'Shared Read Blocks')::int < 4000 AS few_pages
 FROM queries, plan_nodes(format('SELECT id FROM lists ORDER BY ranking <~> %L', query), 'ANALYZE, BUFFERS') node;
 RESET enable_sort;
 DROP INDEX giving_up;
 SELECT pairs, result FROM compare_kinds(85, '{adjacent}');
 
--- The most items
+-- The most items that a row with a sketch can have
 INSERT INTO lists SELECT id, ARRAY(SELECT i FROM generate_series(1, 10000) i ORDER BY i + 3000 * id * chance(id, i))
 FROM generate_series(0, 2) id;
 INSERT INTO lists VALUES (3, '[1,2,3]'), (4, '[10000]'), (5, '[]');

@@ -9,7 +9,7 @@ INSERT INTO queries (query) SELECT mixed(id) FROM generate_series(10, 19) id;
 
 CREATE TABLE adjacent (id int, ranking topk) WITH (autovacuum_enabled = off);
 CREATE TABLE all_pairs (LIKE adjacent) WITH (autovacuum_enabled = off);
-CREATE VIEW results AS SELECT compare('adjacent') UNION ALL SELECT compare('all_pairs');
+CREATE VIEW results AS SELECT compare('adjacent', 0.06) UNION ALL SELECT compare('all_pairs', 0.06);
 CREATE VIEW shapes AS SELECT pairs, height >= 3 AS tall, rows, null_rows, ktlsh_check(index::regclass)::text
 FROM unnest('{adjacent_ranking_idx,all_pairs_ranking_idx}'::text[]) index, ktlsh_stats(index::regclass);
 

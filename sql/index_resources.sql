@@ -111,7 +111,7 @@ SELECT try_each('SELECT %s', :'searches');
 
 -- The largest legal value, through a build and an insert
 CREATE TABLE largest AS
-SELECT 1 AS id, ARRAY(SELECT rpad(i || ':', 4096, 'x') FROM generate_series(1, 10000) i)::topk AS ranking;
+SELECT 1 AS id, ARRAY(SELECT rpad(i || ':', 4096, 'x') FROM generate_series(1, 40000) i)::topk AS ranking;
 CREATE INDEX ON largest USING ktlsh (ranking) WITH (pairs = 'all');
 INSERT INTO largest SELECT 2, ranking FROM largest UNION ALL SELECT 3, '[1]';
 SELECT try_each('SELECT id FROM largest %s', $$

@@ -87,10 +87,9 @@ RESET enable_seqscan;
 
 -- An ordered scan ignores the cap.  A range scan does not, and the comparison notices.
 INSERT INTO queries (query) SELECT ranking FROM adjacent WHERE id <= 3;
-CALL measure_distances('adjacent');
-CALL choose_searches();
+CALL measure_distances('adjacent', '{distance,k0}');
+CALL choose_searches('{distance,k0}', 1);
 SET ktlsh.probes = 1;
-SELECT scan, EXISTS (SELECT wrong_searches('adjacent', scan, 'ordered_pairs', true)) AS wrong
-FROM unnest('{ordered,range,bitmap}'::text[]) scan;
+SELECT scan, EXISTS (SELECT wrong_searches('adjacent', w)) AS wrong FROM ways w WHERE scheme = 'auto' AND simd;
 
 DROP SCHEMA scratch CASCADE;

@@ -22,6 +22,15 @@ TABLE counts;
 SELECT index, bucket FROM stats, jsonb_array_elements(largest_buckets) bucket
 ORDER BY index, bucket -> 'postings' DESC, bucket ->> 'items';
 
+-- A row with ties has one posting an item under either option, as a long row has without
+-- all pairs. An item's list of such rows counts as one bucket, whatever its places there.
+CREATE TEMP TABLE placed (ranking topk);
+CREATE INDEX placed_adjacent ON placed USING ktlsh (ranking);
+CREATE INDEX placed_all ON placed USING ktlsh (ranking) WITH (pairs = 'all');
+INSERT INTO placed VALUES ('[[1,2],3]'), ('[3,["a",1]]'), ('[4,[5,6],3]'), (ARRAY(SELECT generate_series(3, 42)));
+SELECT index, rows, postings, buckets, largest_buckets -> 0 AS largest, ktlsh_check(index)
+FROM unnest('{placed_adjacent,placed_all}'::regclass[]) index, ktlsh_stats(index);
+
 -- Dead rows count until VACUUM, but show no items.
 DELETE FROM lists WHERE id <= 7;
 TABLE counts;

@@ -38,3 +38,22 @@ END $$;
 
 CREATE FUNCTION reversed(ranking topk) RETURNS topk IMMUTABLE STRICT LANGUAGE sql
 RETURN ARRAY(SELECT item FROM topk_items(ranking) WITH ORDINALITY AS _ (item, place) ORDER BY place DESC)::topk;
+
+-- The same items, each tied with the one before it at this rate.
+CREATE FUNCTION tied(ranking topk, seed bigint, rate float8) RETURNS topk IMMUTABLE STRICT LANGUAGE plpgsql AS $$
+BEGIN
+	RETURN coalesce((SELECT topk_agg(item, -tie) FROM (
+		SELECT item, count(*) FILTER (WHERE chance(seed, 200000 + place) >= rate) OVER (ORDER BY place) AS tie
+		FROM topk_items(ranking) WITH ORDINALITY AS _ (item, place)) _), ranking);
+END $$;
+
+-- Any length up to 1,000, most of them short, and near rows of all lengths.  A third have ties.
+CREATE FUNCTION varied(id bigint) RETURNS topk IMMUTABLE LANGUAGE plpgsql AS $$
+DECLARE
+	length int := CASE id % 40 WHEN 2 THEN 1000 WHEN 3 THEN 24 WHEN 4 THEN 25
+		ELSE floor(power(1001, power(chance(id, 500000), 1.5))) - (id % 40 = 5)::int END;
+	ranking topk := items(id, id % 7, length, 3000, 1.5);
+BEGIN
+	RETURN CASE WHEN id % 40 = 0 THEN NULL WHEN id % 40 = 1 THEN '[]'
+		WHEN id % 3 = 0 THEN tied(ranking, id, chance(id, 600000)) ELSE ranking END;
+END $$;

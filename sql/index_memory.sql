@@ -1,0 +1,101 @@
+-- Searches among more long and tied rows than work_mem holds.
+\set ECHO none
+\i sql/include/index.sql
+\set ECHO all
+
+-- Nearly all have items 0 and 1, and many are equal.
+CREATE TABLE lists AS SELECT id, CASE WHEN id % 100 = 0 THEN NULL WHEN id % 10 = 1 THEN items(id, id % 5, 26, 60, 3)::topk
+	WHEN id % 10 = 2 THEN items(id, id % 5, 5, 60, 3)::topk WHEN id % 3 = 0 THEN '[0,[1,2],3]'
+	ELSE format('[%s,[%s,%s],%s]', id % 2, 1 - id % 2, 2 + id % 7, 10 + id % 50)::topk END AS ranking
+FROM generate_series(1, 3000) id;
+CREATE INDEX tested ON lists USING ktlsh (ranking);
+INSERT INTO queries (query) VALUES ('[0,[1,2],3]'), (items(1, 1, 26, 60, 3)), ('[20,30,5,6,7,8,1,0]');
+
+SET enable_seqscan = off;
+SET enable_sort = off;
+SET enable_bitmapscan = off;
+
+-- The evidence overflows: ranges and orders go over the lists several times.
+CREATE FUNCTION pages_read(clause text, memory text) RETURNS bigint LANGUAGE plpgsql SET work_mem = '4MB' AS $$
+DECLARE
+	statement text := format('SELECT FROM lists ' || clause, '[0,1,2,3]');
+	before bigint;
+BEGIN
+	ASSERT scans(statement) <> 'no index';
+	PERFORM set_config('work_mem', memory, true);
+	before := pg_stat_get_xact_blocks_fetched('tested'::regclass);
+	EXECUTE statement;
+	RETURN pg_stat_get_xact_blocks_fetched('tested'::regclass) - before;
+END $$;
+SELECT clause, pages_read(clause, '64kB') > 2 * pages_read(clause, '4MB') AS overflowed
+FROM unnest(ARRAY['WHERE ranking <~> %L < 0.3', 'WHERE topk_overlap(ranking, %L) >= 2',
+	'ORDER BY ranking <~> %L LIMIT 5', 'ORDER BY topk_rbo(ranking, %L) DESC NULLS LAST LIMIT 5']) clause;
+
+SET work_mem = '64kB';
+SELECT compare('lists', 0.12);
+
+-- A filter that passes one row in a hundred still fills a LIMIT.
+CREATE VIEW rare AS SELECT * FROM lists WHERE id % 101 = 0;
+SELECT compare('rare', 0.04);
+
+-- What a scan holds at its first row does not grow with the candidates: 40,000 would take 2 MB.
+CREATE TABLE many AS SELECT id, format('[[0,1],%s]', 2 + id % 1000)::topk AS ranking FROM generate_series(1, 40000) id;
+CREATE INDEX ON many USING ktlsh (ranking);
+CREATE FUNCTION scan_memory() RETURNS numeric VOLATILE LANGUAGE sql AS $$
+	SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name ^@ 'ktlsh' AND name ~ 'scan|keys'
+$$;
+CREATE FUNCTION held(clause text, memory text) RETURNS numeric LANGUAGE plpgsql SET work_mem = '4MB' AS $$
+DECLARE
+	statement text := format('SELECT scan_memory() FROM many %s LIMIT 1', format(clause, '[0,1,2]'));
+	bytes numeric;
+BEGIN
+	PERFORM set_config('work_mem', memory, true);
+	ASSERT scans(statement) <> 'no index';
+	EXECUTE statement INTO bytes;
+	RETURN bytes;
+END $$;
+SELECT clause, held(clause, '64kB') < 600000 AS small, held(clause, '16MB') > 2000000 AS large
+FROM unnest(ARRAY['WHERE ranking <~> %L < 0.5', 'WHERE topk_jaccard(ranking, %L) >= 0.5',
+	'ORDER BY ranking <~> %L', 'ORDER BY topk_footrule(ranking, %L)']) clause;
+
+-- VACUUM empties lists of many pages.
+DELETE FROM many WHERE id > 5;
+VACUUM (INDEX_CLEANUP on) many;
+SELECT result FROM ktlsh_check('many_ranking_idx'), compare('many', 0.05) result;
+
+-- Rescans, in the memory of the first few: by each measure, with tied queries of changing length.
+-- A leak of 8 bytes each would show, or of 500 in those that overflow.
+CREATE FUNCTION memory_used() RETURNS numeric VOLATILE LANGUAGE plpgsql AS $$
+BEGIN
+	RETURN (SELECT sum(used_bytes) FROM pg_backend_memory_contexts);
+END $$;
+SELECT memory_used() > 0;
+CREATE FUNCTION rescan(tab text, clause text, times int, OUT scans text, OUT rows bigint, OUT flat bool) LANGUAGE plpgsql AS $$
+DECLARE
+	statement text := format($sql$
+		SELECT sum(found), max(used) - min(used) < 40000 FROM (
+			SELECT (SELECT count(*) FROM (SELECT FROM %I %s) _) AS found, CASE WHEN i IN (21, %3$s + 1) THEN memory_used() END AS used
+			FROM (SELECT i, i %% 10 AS n, (ARRAY['[0,[1,2],3]', '[1,0,4,12,5,6,7,8]']::topk[])[1 + i %% 2] AS query
+				FROM generate_series(1, %3$s + 1) i) _) _$sql$, tab, clause, times);
+BEGIN
+	scans := scans(statement);
+	EXECUTE statement INTO rows, flat;
+END $$;
+CREATE TABLE few AS SELECT id % 3 AS scope, ranking FROM lists WHERE id <= 12;
+CREATE INDEX ON few USING ktlsh (scope, ranking);
+SELECT clause, overflowing.*, scoped.* FROM unnest(ARRAY[
+	'ranking <~> query < 0.01', 'topk_overlap(ranking, query) > 4', 'topk_jaccard(ranking, query) > 0.45 + n / 10.0',
+	'topk_rbo(ranking, query, 0.5 + n / 40.0) > 0.99', 'topk_footrule(ranking, query) < n', 'kendall_kp(ranking, query, n / 10.0) < 2',
+	'true ORDER BY ranking <~> query LIMIT 2', 'true ORDER BY topk_rbo(ranking, query, 0.5 + n / 40.0) DESC NULLS LAST LIMIT 2',
+	'true ORDER BY kendall_kp(ranking, query) LIMIT 2']) clause,
+	rescan('lists', 'WHERE ' || clause, 120) overflowing, rescan('few', 'WHERE scope IN (n, 1) AND ' || clause, 10000) scoped;
+
+-- A concurrent build validates by the rows' one posting in the length list, a small part of the index.
+CREATE TABLE long AS SELECT ARRAY(SELECT generate_series(id, id + 199))::topk AS ranking FROM generate_series(1, 1000) id;
+CREATE INDEX plain ON long USING ktlsh (ranking);
+CREATE INDEX CONCURRENTLY concurrent ON long USING ktlsh (ranking);
+SELECT pg_stat_force_next_flush();
+SELECT pg_stat_get_blocks_fetched('concurrent'::regclass) - pg_stat_get_blocks_fetched('plain'::regclass) AS validating \gset
+SELECT :validating BETWEEN 1 AND leaf_pages / 10, rows, ktlsh_check('concurrent') FROM ktlsh_stats('concurrent');
+
+DROP SCHEMA scratch CASCADE;
