@@ -109,6 +109,18 @@ SELECT tenant, node->>'Index Name', search FROM unnest('{0,300}'::int[]) tenant,
 	plan_nodes(format('SELECT id FROM tenants WHERE tenant = %s %s', tenant, search)) node
 WHERE node ? 'Index Name' ORDER BY 1, 3;
 
+-- The same where the small tenant's rows lie apart.  But in a self-join, most outer
+-- rows belong to the large one.
+UPDATE tenants SET tenant = 1 + id % 250 WHERE tenant > 0;
+ANALYZE tenants;
+SELECT node->>'Index Name', source FROM unnest(ARRAY[
+	$$tenants WHERE tenant = 7 AND ranking <~> '[1,2,3]' < 0.2$$,
+	$$tenants WHERE tenant = 7 ORDER BY ranking <~> '[1,2,3]' LIMIT 1$$,
+	'tenants a JOIN tenants b ON a.tenant = b.tenant AND topk_overlap(a.ranking, b.ranking) >= 2',
+	'tenants a JOIN tenants b ON a.tenant = b.tenant AND a.ranking <~> b.ranking < 0.8']) source,
+	plan_nodes('SELECT FROM ' || source) node
+WHERE node ? 'Index Cond';
+
 -- Measuring long rankings is dear, so the index pays even on a few rows, stored
 -- apart on few pages.  ANALYZE takes the longest, and ties.
 CREATE TABLE long AS SELECT id, ARRAY(SELECT hashint4(id / 2 * 1000 + i) FROM generate_series(1, 700) i)::topk AS ranking

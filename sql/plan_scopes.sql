@@ -95,7 +95,20 @@ CREATE POLICY own ON serps USING (tenant = current_setting('scratch.tenant')::in
 ALTER TABLE serps ENABLE ROW LEVEL SECURITY;
 SET ROLE regress_ktlsh_reader;
 SELECT try_scopes($$locale = 'en'$$);
+
+-- It does not take the place of a cursor's row, however cheap it seems.
 RESET ROLE;
+CREATE INDEX by_tenant_alone ON serps USING ktlsh (tenant, ranking);
+GRANT UPDATE ON serps TO regress_ktlsh_reader;
+SET ROLE regress_ktlsh_reader;
+BEGIN;
+SET LOCAL scratch.tenant = 77;
+SET LOCAL random_page_cost = 0;
+SET LOCAL enable_tidscan = off;
+SELECT scans('UPDATE serps SET id = 0 WHERE CURRENT OF one');
+ROLLBACK;
+RESET ROLE;
+DROP INDEX by_tenant_alone;
 
 -- Booleans, enums, dates, expressions and collations
 DROP INDEX by_tenant;

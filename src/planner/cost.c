@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "access/genam.h"
+#include "catalog/pg_am_d.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -36,6 +37,12 @@
 #define PLACE_LIST_FACTOR 2.5
 #define PLACE_FETCHES_A_MATCH 2
 
+/*
+ * Fetching all of a scope this small takes about as long as setting up a search.
+ * If a B-tree could do that, a search is priced as if it did so too, and loses.
+ */
+#define SMALL_SCOPE_ROWS 30
+
 /* The rows that an ordered scan is asked for, if the query does not say. */
 #define UNKNOWN_LIMIT 10
 
@@ -47,6 +54,7 @@ typedef struct Shape
 
 	double scopes; /* searched one by one */
 	double scope_share;
+	bool is_small;
 	double ball_share; /* of the scopes' rows */
 
 	/* The query's lists that are read: before the first row, and in all. */
@@ -245,12 +253,34 @@ index_has_places(const IndexOptInfo *index, int length)
 	return length > layout.longest_sketched;
 }
 
+/* Does a B-tree begin with one of the index's scope columns? */
+static bool
+has_scope_btree(const IndexOptInfo *index)
+{
+	ListCell *cell;
+
+	foreach(cell, index->rel->indexlist)
+	{
+		IndexOptInfo *other = lfirst(cell);
+
+		for (int i = 0; other->relam == BTREE_AM_OID && i < ranking_column(index); i++)
+		{
+			if (match_index_to_operand(
+					(Node *) list_nth_node(TargetEntry, index->indextlist, i)->expr, 0,
+					other))
+				return true;
+		}
+	}
+	return false;
+}
+
 static void
 find_shape(PlannerInfo *root, IndexPath *path, Shape *shape)
 {
 	IndexOptInfo *index = path->indexinfo;
 	const IndexClause *ball = NULL;
 	List *scopes = NIL;
+	bool scope_is_known = true;
 	VariableStatData column;
 	ListCell *cell;
 
@@ -265,6 +295,7 @@ find_shape(PlannerInfo *root, IndexPath *path, Shape *shape)
 
 	shape->scopes = shape->ball_share = shape->whole = 1;
 	shape->first_lists = shape->lists = 0;
+	shape->is_small = false;
 	foreach(cell, path->indexclauses)
 	{
 		const IndexClause *clause = lfirst(cell);
@@ -275,7 +306,11 @@ find_shape(PlannerInfo *root, IndexPath *path, Shape *shape)
 		if (clause->indexcol == ranking_column(index))
 			ball = clause;
 		else
+		{
 			scopes = lappend(scopes, clause->rinfo);
+			scope_is_known &=
+				!IsA(test, OpExpr) || known_value(root, get_rightop(test)) != NULL;
+		}
 		if (IsA(test, ScalarArrayOpExpr))
 			shape->scopes *= Max(
 				array_length_guess(root, lsecond(((ScalarArrayOpExpr *) test)->args)),
@@ -284,12 +319,22 @@ find_shape(PlannerInfo *root, IndexPath *path, Shape *shape)
 	shape->scope_share =
 		clauselist_selectivity(root, add_predicate_to_index_quals(index, scopes),
 							   (int) index->rel->relid, JOIN_INNER, NULL);
+	foreach(cell, scopes)
+		shape->scope_share *= join_skew(root, index->rel, lfirst(cell));
+	shape->scope_share = Min(shape->scope_share, 1);
 
 	if (ball != NULL)
 		shape_range(root, index, ball, shape);
 	shape->first_lists = shape->lists;
 	if (path->indexorderbys != NIL)
 		shape_ordered(root, path, ball != NULL, shape);
+	if (scopes != NIL && scope_is_known &&
+		shape->scope_share * index->rel->tuples <= SMALL_SCOPE_ROWS &&
+		has_scope_btree(index))
+	{
+		shape->ball_share = shape->whole = 1;
+		shape->is_small = true;
+	}
 }
 
 /*
@@ -336,6 +381,10 @@ lists_cost(PlannerInfo *root, const IndexOptInfo *index, const Shape *shape,
 
 	*pages += descents + leaves;
 	get_tablespace_page_costs(index->reltablespace, &random, &sequential);
+
+	/* As for a bitmap scan, reads cost less the more of the index they take in. */
+	if (shape->has_places)
+		random -= (random - sequential) * sqrt(Min(descents / Max(index->pages, 1), 1));
 	return uncached * (random * descents + sequential * leaves) +
 		   cpu_operator_cost *
 			   (DESCENT_COST * descents +
@@ -396,6 +445,9 @@ ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 		*startup += reading * shape.first_lists / Max(shape.lists, 1);
 		*total += rows * (ORDERED_ROW_COST * cpu_operator_cost + measuring);
 		*correlation = 0;
+		if (shape.is_small)
+			*startup = *total + rows * random_page_cost;
+		*total = Max(*total, *startup);
 		return;
 	}
 

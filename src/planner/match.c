@@ -249,10 +249,15 @@ static bool
 find_measure(Node *node, void *unused)
 {
 	List *arguments;
+	Condition condition;
+	Oid function;
 
-	return node != NULL &&
-		   (measure_of_function(called_function(node, &arguments)) != NULL ||
-			expression_tree_walker(node, find_measure, unused));
+	if (node == NULL)
+		return false;
+	function = called_function(node, &arguments);
+	return measure_of_function(function) != NULL ||
+		   match_within(function, arguments, &condition) ||
+		   expression_tree_walker(node, find_measure, unused);
 }
 
 bool

@@ -239,6 +239,51 @@ add_paths_at(const Access *access, List *restrictions, bool may_order)
 	add_bitmap_path(access, range_paths, restrictions);
 }
 
+/*
+ * A scan of another index for the outer row's scope measures every row of it.  Ours
+ * are charged for large scopes, and so must those be.
+ */
+static void
+charge_for_skew(const Access *access)
+{
+	ListCell *cell;
+
+	foreach(cell, access->rel->pathlist)
+	{
+		Path *path = lfirst(cell);
+		Path *scan =
+			IsA(path, BitmapHeapPath) ? ((BitmapHeapPath *) path)->bitmapqual : path;
+		ListCell *key;
+
+		if (path->param_info == NULL || !IsA(scan, IndexPath) ||
+			!any_mentions_measure(access->rel->joininfo))
+			continue;
+		foreach(key, ((IndexPath *) scan)->indexclauses)
+		{
+			RestrictInfo *source = lfirst_node(IndexClause, key)->rinfo;
+
+			if (source->mergeopfamilies != NIL &&
+				could_use_clause(access, (Node *) source->clause))
+				path->total_cost += (path->total_cost - path->startup_cost) *
+									(join_skew(access->root, access->rel, source) - 1);
+		}
+	}
+}
+
+/* Only a TID scan can carry out WHERE CURRENT OF. */
+static bool
+is_at_cursor(const RelOptInfo *rel)
+{
+	ListCell *cell;
+
+	foreach(cell, rel->baserestrictinfo)
+	{
+		if (IsA(lfirst_node(RestrictInfo, cell)->clause, CurrentOfExpr))
+			return true;
+	}
+	return false;
+}
+
 void
 add_index_paths(PlannerInfo *root, RelOptInfo *rel)
 {
@@ -247,7 +292,7 @@ add_index_paths(PlannerInfo *root, RelOptInfo *rel)
 	List *sets;
 	ListCell *cell;
 
-	if (access.indexes == NIL)
+	if (access.indexes == NIL || is_at_cursor(rel))
 	{
 		estimate_parameterized(root, rel);
 		return;
@@ -259,6 +304,7 @@ add_index_paths(PlannerInfo *root, RelOptInfo *rel)
 	foreach(cell, sets)
 		get_baserel_parampathinfo(root, rel, lfirst(cell));
 	estimate_parameterized(root, rel);
+	charge_for_skew(&access);
 
 	/* A join keeps the order of its outer side alone. */
 	foreach(cell, sets)

@@ -146,6 +146,9 @@ extern void install_planner_hooks(void);
 
 /* rows.c */
 extern bool estimate_clauses(PlannerInfo *root, List *clauses);
+extern bool any_mentions_measure(List *clauses);
+extern double join_skew(PlannerInfo *root, const RelOptInfo *rel,
+						RestrictInfo *equality);
 extern void estimate_query(PlannerInfo *root, const RelOptInfo *planned);
 extern void estimate_parameterized(PlannerInfo *root, RelOptInfo *rel);
 extern void estimate_child_join(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer,
