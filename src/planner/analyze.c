@@ -12,7 +12,6 @@
 #include "utils/lsyscache.h"
 
 #include "planner/planner.h"
-#include "planner/profile.h"
 
 /* These keep it to about a tenth of a second, and a few megabytes. */
 #define MOST_ROWS 5000

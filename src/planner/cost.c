@@ -1,5 +1,5 @@
 /*
- * What a measure costs, and a scan of the index.
+ * What a scan of the index costs.
  */
 #include "postgres.h"
 
@@ -15,15 +15,9 @@
 #include "compat.h"
 #include "measure/bounds.h"
 #include "planner/planner.h"
-#include "planner/profile.h"
 #include "search/search.h"
 
 /* In units of cpu_operator_cost, each about 10 ns. */
-#define CALL_COST 10 /* a measure on short rankings, as declared */
-#define ITEM_COST 0.5
-#define TOAST_FETCH_COST 200
-#define DECOMPRESSED_BYTE_COST 0.25
-
 #define DESCENT_COST 100
 #define SKETCH_POSTING_COST 2
 #define PLACE_POSTING_COST 0.5
@@ -62,67 +56,6 @@ typedef struct Shape
 	double lists;
 	double whole; /* the chance that it reads the length list, and so every row */
 } Shape;
-
-/* Reading one of the column's rankings, and measuring it. */
-static Cost
-row_cost(const Profile *profile)
-{
-	return cpu_operator_cost * (Max(profile->mean_length * ITEM_COST, CALL_COST / 2) +
-								profile->external_share * TOAST_FETCH_COST +
-								profile->compressed_bytes * DECOMPRESSED_BYTE_COST) +
-		   seq_page_cost * profile->external_bytes / BLCKSZ;
-}
-
-/* Costs are also asked for before the query's tables are opened. */
-static bool
-has_open_tables(const PlannerInfo *root, Node *node)
-{
-	List *columns =
-		pull_var_clause(node, PVC_RECURSE_AGGREGATES | PVC_RECURSE_WINDOWFUNCS |
-								  PVC_RECURSE_PLACEHOLDERS);
-	ListCell *cell;
-
-	foreach(cell, columns)
-	{
-		int number = (int) lfirst_node(Var, cell)->varno;
-
-		if (number <= 0 || number >= root->simple_rel_array_size ||
-			root->simple_rel_array[number] == NULL)
-			return false;
-	}
-	return columns != NIL;
-}
-
-/* A call of a measure, or of topk_within and its kin, on a column with statistics. */
-bool
-call_cost(PlannerInfo *root, Node *node, Cost *cost)
-{
-	Condition condition;
-	double length = 0;
-	Cost dearest = 0;
-
-	if (root == NULL || bms_is_empty(root->all_baserels) || node == NULL ||
-		!(match_call(node, &condition.call) || match_condition(node, &condition)))
-		return false;
-
-	/* One side stays the same from row to row, and is read only once. */
-	for (int side = 0; side < 2; side++)
-	{
-		Node *ranking = side == 0 ? condition.call.left : condition.call.right;
-		VariableStatData column;
-		Profile profile;
-
-		if (!has_open_tables(root, ranking))
-			continue;
-		examine_ranking(root, ranking, 0, &column);
-		read_profile(&column, &profile);
-		ReleaseVariableStats(column);
-		length = Max(length, profile.mean_length);
-		dearest = Max(dearest, row_cost(&profile));
-	}
-	*cost = dearest + cpu_operator_cost * Max(length * ITEM_COST, CALL_COST / 2);
-	return dearest > 0;
-}
 
 /* The fewest lists that are exact for the radius; and is every row within it? */
 static double
@@ -424,9 +357,7 @@ ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 	*selectivity = shape.scope_share * shape.ball_share;
 	scope_rows = shape.scope_share * index->rel->tuples;
 	rows = *selectivity * index->rel->tuples;
-	measuring =
-		row_cost(&shape.profile) +
-		cpu_operator_cost * Max(shape.profile.mean_length * ITEM_COST, CALL_COST / 2);
+	measuring = measuring_cost(&shape.profile);
 
 	/* Pair buckets are read only where they cost less than lists. */
 	*pages = 0;

@@ -13,7 +13,6 @@
 #include "optimizer/plancat.h"
 
 #include "planner/planner.h"
-#include "planner/profile.h"
 
 static get_relation_info_hook_type next_relation_info_hook;
 static set_rel_pathlist_hook_type next_pathlist_hook;

@@ -11,6 +11,7 @@
 #include "utils/selfuncs.h"
 
 #include "measure/measure.h"
+#include "planner/profile.h"
 
 /* The extension's own objects in this database. */
 typedef struct Catalog
@@ -176,8 +177,11 @@ extern void examine_ranking(PlannerInfo *root, Node *ranking, int relid,
 extern Selectivity condition_selectivity(PlannerInfo *root, Condition condition,
 										 int relid, const SpecialJoinInfo *join);
 
-/* cost.c */
+/* call_cost.c */
+extern Cost measuring_cost(const Profile *profile);
 extern bool call_cost(PlannerInfo *root, Node *call, Cost *cost);
+
+/* cost.c */
 extern void ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 								Cost *startup, Cost *total, Selectivity *selectivity,
 								double *correlation, double *pages);

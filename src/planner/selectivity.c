@@ -20,7 +20,6 @@
 #include "utils/lsyscache.h"
 
 #include "planner/planner.h"
-#include "planner/profile.h"
 
 #define UNKNOWN_BALL_SELECTIVITY 0.001
 

@@ -1,0 +1,73 @@
+/*
+ * What it costs to measure a ranking.
+ */
+#include "postgres.h"
+
+#include "optimizer/optimizer.h"
+
+#include "planner/planner.h"
+
+/* In units of cpu_operator_cost, each about 10 ns. */
+#define CALL_COST 10 /* a measure on short rankings, as declared */
+#define ITEM_COST 1
+#define TOAST_FETCH_COST 200
+#define DECOMPRESSED_BYTE_COST 0.25
+
+/* Reading one of the column's rankings, and measuring it against another. */
+Cost
+measuring_cost(const Profile *profile)
+{
+	return cpu_operator_cost * (Max(profile->mean_length * ITEM_COST, CALL_COST) +
+								profile->external_share * TOAST_FETCH_COST +
+								profile->compressed_bytes * DECOMPRESSED_BYTE_COST) +
+		   seq_page_cost * profile->external_bytes / BLCKSZ;
+}
+
+/* Costs are also asked for before the query's tables are opened. */
+static bool
+has_open_tables(const PlannerInfo *root, Node *node)
+{
+	List *columns =
+		pull_var_clause(node, PVC_RECURSE_AGGREGATES | PVC_RECURSE_WINDOWFUNCS |
+								  PVC_RECURSE_PLACEHOLDERS);
+	ListCell *cell;
+
+	foreach(cell, columns)
+	{
+		int number = (int) lfirst_node(Var, cell)->varno;
+
+		if (number <= 0 || number >= root->simple_rel_array_size ||
+			root->simple_rel_array[number] == NULL)
+			return false;
+	}
+	return columns != NIL;
+}
+
+/* A call of a measure, or of topk_within and its kin, on a column with statistics. */
+bool
+call_cost(PlannerInfo *root, Node *node, Cost *cost)
+{
+	Condition condition;
+	Cost dearest = 0;
+
+	if (root == NULL || bms_is_empty(root->all_baserels) || node == NULL ||
+		!(match_call(node, &condition.call) || match_condition(node, &condition)))
+		return false;
+
+	/* One side stays the same from row to row, and is read only once. */
+	for (int side = 0; side < 2; side++)
+	{
+		Node *ranking = side == 0 ? condition.call.left : condition.call.right;
+		VariableStatData column;
+		Profile profile;
+
+		if (!has_open_tables(root, ranking))
+			continue;
+		examine_ranking(root, ranking, 0, &column);
+		read_profile(&column, &profile);
+		ReleaseVariableStats(column);
+		dearest = Max(dearest, measuring_cost(&profile));
+	}
+	*cost = dearest;
+	return dearest > 0;
+}
