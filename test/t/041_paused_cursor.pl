@@ -30,21 +30,22 @@ $primary->sql(<<~'END');
 	END
 $primary->catch_up($standby);
 
+my $tenants = "row_tenant = ANY ('{0,1,2,3,4,5,6,7,8,9,10}')";
 my %clauses = (
 	range => "WHERE ranking <~> '[1,2,3]' < 0.5",
 	ordered => "ORDER BY ranking <~> '[1]'",
 	ordered_in_range => "WHERE ranking <~> '[1,2,4]' < 0.5 ORDER BY ranking <~> '[1,2,4]'",
 	by_stages => "ORDER BY ranking <~> '[3,11,12,13,4,14,15,16,5,17,18,19,20,21,22,23,1,2]'",
 	by_overlap => "ORDER BY topk_overlap(ranking, '[3,101,4,11,12,13,14,5]') DESC",
-	scoped => "WHERE row_tenant = ANY ('{0,1,2,3,4,5,6,7,8,9,10}') ORDER BY topk_head(ranking, 3) <~> '[3,4,5]'",
+	scoped => "WHERE $tenants ORDER BY topk_head(ranking, 3) <~> '[3,4,5]'",
 	strangers => "ORDER BY ranking <~> '[9]'");
 my %queries = map { $_ => "SELECT id FROM lists $clauses{$_}" } keys %clauses;
 
 # A scan that is started again and again keeps copies of inner pages, which go stale.
-my $rescans = 'SELECT id FROM generate_series(0, 249) step, LATERAL (SELECT id FROM lists WHERE (id - 1) / 80 = step AND %s OFFSET 0) found';
+my $rescans = 'SELECT id FROM generate_series(0, 24) step, LATERAL (SELECT id FROM lists WHERE (id - 1) / 800 = step AND %s OFFSET 0) found';
 $queries{rescanned} = sprintf $rescans, 'ranking <~> near(1 + step % 3) < 0.5';
 $queries{rescanned_tall} = sprintf $rescans,
-  'row_tenant = ANY (ARRAY(SELECT (80 * step + 20 * generate_series(1, 4)) % 11)) AND topk_head(ranking, 3) <~> near(1 + step % 3) < 0.5';
+  "$tenants AND topk_head(ranking, 3) <~> near(1 + step % 3) < 0.5";
 is($primary->stats('scoped_index')->{height}, 3, 'the second index has three levels');
 my %sessions = (primary => $primary->session, standby => $standby->session);
 my %fetched;
@@ -71,7 +72,7 @@ for my $session (values %sessions)
 		$session->query_safe("SELECT force_scan('Index Scan', \$\$$query\$\$); DECLARE $name CURSOR FOR $query");
 	}
 }
-fetch(20);
+fetch(130);
 
 sub pages_read { return $_[0]->query_safe("SELECT pg_stat_get_xact_blocks_fetched('lists_index'::regclass)") }
 
