@@ -48,6 +48,7 @@ FROM unnest('{<~@>,<~~@>}'::text[]) operator, generate_series(0, 7) measure, unn
 GROUP BY 1;
 
 -- A partial build of long rows leaves the table's row count alone, and each search is one scan.
+ANALYZE plain;
 CREATE INDEX partial ON plain USING ktlsh (tenant, ranking) WHERE topk_length(ranking) = 30;
 SELECT relname, reltuples FROM pg_class WHERE oid IN ('plain'::regclass, 'partial'::regclass) ORDER BY 1;
 BEGIN;
