@@ -57,16 +57,17 @@ check_longest(const Case *c)
 {
 	Naming naming = draw(NAMINGS);
 
-	check_values(c);
-	check_evidence(c);
-	check_floors(c);
-	check_screens(c);
-
+	/* Work comes first, since quadratic code would be slow to reach it. */
 	hashed = hash_case(c, COLLIDE_NOTHING);
 	each_measure(c, check_search_work);
 	for (Side side = 0; side < SIDES; side++)
 		hashed.rankings[side] = named_ranking(c, side, naming);
 	each_measure(c, check_value_work);
+
+	check_values(c);
+	check_evidence(c);
+	check_floors(c);
+	check_screens(c);
 }
 
 void

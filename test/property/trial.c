@@ -33,11 +33,18 @@ void
 trial_prepare(Trial *trial)
 {
 	Radius earlier = under_test;
+	Topk other = trial->hashed.rankings[draw(SIDES)];
 
 	if (draw(2))
 		earlier.parameter = draw_parameter(earlier.measure);
+	if (other.length > 1 && draw(4) == 0)
+	{
+		size_t size = topk_ties_size(other.length);
+
+		other.ties = memset(palloc(size), 0xAA, size); /* in pairs */
+	}
 	if (draw(2))
-		bounds_prepare(&trial->bounds, trial->hashed.rankings[draw(SIDES)], earlier);
+		bounds_prepare(&trial->bounds, other, earlier);
 	bounds_prepare(&trial->bounds, trial->hashed.rankings[QUERY], under_test);
 	trial->distance = query_distance(&trial->bounds.query, trial->hashed.rankings[ROW],
 									 under_test.measure, under_test.parameter);
