@@ -31,6 +31,14 @@ ANALYZE copies;
 SELECT estimate($$SELECT FROM copies WHERE ranking <~> '[1,10]' $$ || test), test
 FROM unnest(ARRAY['= 0', '<= 0', '> 0', 'BETWEEN 0 AND 0.1', 'BETWEEN 0.1 AND 0.9']) test;
 
+-- Rankings that a key brings together are not taken for strangers.
+CREATE TABLE later AS TABLE lists;
+ANALYZE later;
+SELECT estimate(format(source, '')), estimate(format(source, ' + 0')), source FROM unnest(ARRAY[
+	'SELECT FROM lists a JOIN later b USING (id) WHERE topk_rbo(a.ranking, b.ranking)%s > 0.8',
+	'SELECT FROM lists a JOIN later b USING (id) WHERE (a.ranking <~> b.ranking)%s < 0.2',
+	'SELECT FROM lists a WHERE NOT EXISTS (SELECT FROM later b WHERE a.id = b.id AND (a.ranking <~> b.ranking)%s > 0.3)']) source;
+
 -- A B-tree on the radius
 SELECT steps('SELECT i FROM lists JOIN alerts ON ranking <~> :q < radius WHERE id BETWEEN 5000 AND 5019') ~ 'alerts_radius_idx';
 

@@ -177,6 +177,9 @@ extern void examine_ranking(PlannerInfo *root, Node *ranking, int relid,
 extern Selectivity condition_selectivity(PlannerInfo *root, Condition condition,
 										 int relid, const SpecialJoinInfo *join);
 
+/* keys.c */
+extern double rows_a_key(PlannerInfo *root, const Call *call);
+
 /* call_cost.c */
 extern Cost measuring_cost(const Profile *profile);
 extern bool call_cost(PlannerInfo *root, Node *call, Cost *cost);

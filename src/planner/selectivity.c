@@ -324,6 +324,7 @@ condition_selectivity(PlannerInfo *root, Condition condition, int relid,
 	bool for_join = join != NULL && !wants_any_match;
 	Side side = condition.side;
 	VariableStatData column;
+	double partners;
 	double share;
 
 	examine_column(root, &condition.call, relid, &column);
@@ -341,6 +342,14 @@ condition_selectivity(PlannerInfo *root, Condition condition, int relid,
 	ReleaseVariableStats(column);
 
 	CLAMP_PROBABILITY(share);
+
+	/* One row of a key may be the counterpart, of which nothing is known. */
+	partners = rows_a_key(root, &condition.call);
+	if (partners > 0)
+	{
+		share += ((side == AT ? DEFAULT_EQ_SEL : DEFAULT_INEQ_SEL) - share) / partners;
+		return wants_any_match ? 1 - pow(1 - share, partners) : share;
+	}
 	return wants_any_match ? share_with_a_match(root, join, share) : share;
 }
 
