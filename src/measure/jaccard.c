@@ -30,6 +30,7 @@ const Measure jaccard_measure = {
 	.name = "jaccard",
 	.function = "topk_jaccard",
 	.is_similarity = true,
+	.ignores_order = true,
 	.distance = jaccard_distance,
 	.bounds = &jaccard_methods,
 };

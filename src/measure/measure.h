@@ -40,6 +40,7 @@ typedef struct Measure
 	const char *function; /* in SQL: of two rankings, then the parameter if any */
 	bool is_similarity;
 	bool is_integer;
+	bool ignores_order; /* then a search may take the items in any order */
 	KendallScale scale;
 
 	/* NULL if there is no parameter. */

@@ -27,6 +27,7 @@ const Measure overlap_measure = {
 	.name = "overlap",
 	.function = "topk_overlap",
 	.is_similarity = true,
+	.ignores_order = true,
 	.is_integer = true,
 	.distance = overlap_distance,
 	.bounds = &overlap_methods,

@@ -154,6 +154,8 @@ void
 search_set_query(Search *search, Topk query, Radius radius, CandidateSink sink,
 				 void *state)
 {
+	if (radius.measure->ignores_order && search->scope_count > 0)
+		query = rarest_first(search, query);
 	search->n = query.length;
 	search->failed_budget = 0;
 	search->sink = sink;

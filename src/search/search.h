@@ -40,6 +40,7 @@ typedef struct Search
 	PairPlan *pairs;
 	double failed_budget; /* the last that pair buckets overran for this query */
 	struct Tally *tally;
+	MemoryContext reordered; /* holds the query, if rarest_first() changed it */
 
 	CandidateSink sink;
 	void *sink_state;
@@ -90,6 +91,9 @@ extern bool search_read_rows(Search *search, Lists *lists, CandidateSink sink,
 							 void *state);
 extern void search_lengths(Search *search, SubkeyRange lengths, CandidateSink sink,
 						   void *state);
+
+/* rarest.c: the same items, with no ties.  The view lasts until the next call. */
+extern Topk rarest_first(Search *search, Topk query);
 
 /* sketched.c: the rows that have sketches. */
 extern void sketched_restart(Search *search);
