@@ -62,11 +62,18 @@ query_prepare(TopkQuery *query, Topk ranking)
 	}
 }
 
+/* Both halves of the product count, or one word could undo a change in the last. */
 static inline uint64
 absorb(uint64 hash, uint64 word)
 {
+#ifdef HAVE_INT128
+	uint128 product = (uint128) (hash ^ word) * MIX_WIDE;
+
+	return (uint64) product ^ (uint64) (product >> 64);
+#else
 	hash = (hash ^ word) * MIX_WIDE;
-	return hash ^ hash >> 29;
+	return (hash ^ hash >> 32) * (query_table_seed | 1);
+#endif
 }
 
 /* Every byte counts, as addresses may differ only in the middle. */
