@@ -26,7 +26,8 @@ typedef struct Census
 	int64 null_rows;
 	int64 postings;
 	int64 buckets;
-	BucketSize current;
+	BucketSize
+		current[2]; /* by is_placed: before version 3 the two kinds share lists */
 	BucketSize largest[LARGEST_BUCKETS]; /* descending; unused ones have no postings */
 } Census;
 
@@ -37,20 +38,20 @@ typedef struct LeafRows
 } LeafRows;
 
 static void
-close_bucket(Census *census)
+close_bucket(Census *census, BucketSize *current)
 {
 	int at = LARGEST_BUCKETS;
 
-	while (at > 0 && census->largest[at - 1].postings < census->current.postings)
+	while (at > 0 && census->largest[at - 1].postings < current->postings)
 		at--;
 	if (at < LARGEST_BUCKETS)
 	{
 		memmove(census->largest + at + 1, census->largest + at,
 				(LARGEST_BUCKETS - at - 1) * sizeof(BucketSize));
-		census->largest[at] = census->current;
+		census->largest[at] = *current;
 	}
-	census->buckets += census->current.postings > 0;
-	census->current.postings = 0;
+	census->buckets += current->postings > 0;
+	current->postings = 0;
 }
 
 static void
@@ -60,6 +61,7 @@ count_posting(const Posting *posting, void *state)
 	bool is_placed = posting->length > PLACED_BASE;
 	uint64 bucket = is_placed ? bucket_make(bucket_list(posting->key.bucket), 0)
 							  : posting->key.bucket;
+	BucketSize *current = &census->current[is_placed];
 
 	if (posting->length == 0)
 	{
@@ -67,11 +69,11 @@ count_posting(const Posting *posting, void *state)
 		census->null_rows += bucket_subkey(posting->key.bucket) == NULL_SUBKEY;
 		return;
 	}
-	if (bucket != census->current.bucket)
-		close_bucket(census);
-	census->current.bucket = bucket;
-	census->current.is_placed = is_placed;
-	census->current.postings++;
+	if (bucket != current->bucket)
+		close_bucket(census, current);
+	current->bucket = bucket;
+	current->is_placed = is_placed;
+	current->postings++;
 	census->postings++;
 }
 
@@ -239,7 +241,8 @@ ktlsh_stats(PG_FUNCTION_ARGS)
 
 	census.layout = read_layout(&tree, &meta);
 	shape = tree_verify(&tree, count_posting, &census);
-	close_bucket(&census);
+	close_bucket(&census, &census.current[false]);
+	close_bucket(&census, &census.current[true]);
 	result = describe_index(fcinfo, &inspection, &meta, shape, &census);
 
 	FreeAccessStrategy(tree.strategy);
