@@ -119,7 +119,7 @@ SELECT within('lists', $$i2 = 0 AND v = 'DE'$$), ktlsh_check('altered');
 DROP INDEX altered;
 
 -- Under a collation that ignores case, "de" and "DE" are one scope.  It takes ICU, so only a fault is shown.
-SELECT EXISTS (SELECT FROM pg_collation WHERE collprovider = 'i') AS has_icu \gset
+SELECT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') AS has_icu \gset
 \set faults {}
 \if :has_icu
 CREATE COLLATION any_case (provider = icu, locale = '@colStrength=secondary', deterministic = false);
