@@ -3,6 +3,7 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).c
 
 MODULE_big = ktlsh
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
+DATA = # not from the environment
 DATA_built = sql/ktlsh--0.1.0.sql sql/ktlsh--0.1.0--0.2.0.sql sql/ktlsh--0.2.0.sql
 PG_CPPFLAGS = -Isrc -include export.h
 # A fused multiply-add rounds otherwise: measures would vary by processor and argument order.
