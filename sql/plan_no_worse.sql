@@ -85,6 +85,11 @@ ANALYZE wide;
 SELECT steps($$SELECT id FROM wide WHERE shelf = 3 AND ranking <~> '[1,-2]' < 0.2$$);
 SELECT count(*), count(*) FILTER (WHERE id % 23 = 3 AND id % 19 = 1) FROM wide WHERE shelf = 3 AND ranking <~> '[1,-2]' < 0.2;
 
+-- Two rankings of one row are not strangers, so many rows may match.
+CREATE TABLE revised AS SELECT id, ranking AS before, ranking AS after FROM lists WHERE id <= 3000;
+ANALYZE revised;
+SELECT steps('SELECT FROM revised a JOIN revised b USING (id) WHERE a.before <~> a.after < 0.3 AND topk_rbo(b.before, b.after) > 0.9');
+
 -- A filter stops measuring at the radius.
 SET enable_indexscan = off;
 SET enable_bitmapscan = off;

@@ -33,6 +33,7 @@ conjuncts_of(Node *arm)
 /*
  * The server knows better if the measure itself has statistics, from an index or
  * CREATE STATISTICS; and an equality that can be hashed is a join like any other.
+ * Two rankings of one row may well be alike, and a profile is of different rows.
  */
 static bool
 is_ours_to_estimate(PlannerInfo *root, const RestrictInfo *clause, Condition *condition)
@@ -43,7 +44,9 @@ is_ours_to_estimate(PlannerInfo *root, const RestrictInfo *clause, Condition *co
 	if (clause->pseudoconstant ||
 		!match_condition((Node *) clause->clause, condition) ||
 		condition->measured == NULL || !contain_var_clause(condition->measured) ||
-		(condition->side == AT && clause->can_join))
+		(condition->side == AT && clause->can_join) ||
+		bms_equal(pull_varnos(root, condition->call.left),
+				  pull_varnos(root, condition->call.right)))
 		return false;
 	examine_variable(root, condition->measured, 0, &measured);
 	has_statistics = HeapTupleIsValid(measured.statsTuple);
