@@ -31,6 +31,8 @@ SELECT try_each('SELECT id FROM lists WHERE %s', $$
 	1 - (ranking <~> :q) = 0.97
 	1 - (ranking <~> :q) >= (SELECT 0::real)
 	1 - (ranking <~> :q) > 'NaN'
+	((SELECT :q) <~> :q) = (ranking <~> :q)
+	1 - ((SELECT :q) <~> '[1,2]') > (ranking <~> :q)
 $$);
 
 -- A similarity is rounded, yet each row is found at its own.

@@ -222,7 +222,7 @@ match_comparison(Oid function, List *arguments, int position, Condition *conditi
 
 /*
  * A comparison of a measure with anything.  Where two measures are compared, the
- * one that is bounded from afar is taken.
+ * first is taken if it reads a column and is bounded from afar.
  */
 bool
 match_condition(Node *clause, Condition *condition)
@@ -240,7 +240,8 @@ match_condition(Node *clause, Condition *condition)
 
 	if (!match_comparison(function, arguments, 0, condition))
 		return match_comparison(function, arguments, 1, condition);
-	if (condition->side > AT && match_comparison(function, arguments, 1, &second))
+	if ((condition->side > AT || !contain_var_clause(condition->measured)) &&
+		match_comparison(function, arguments, 1, &second))
 		*condition = second;
 	return true;
 }
