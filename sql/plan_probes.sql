@@ -44,6 +44,13 @@ CREATE VIEW by_ball AS SELECT * FROM docs d WHERE NOT EXISTS (SELECT FROM lists 
 CREATE VIEW by_function AS SELECT * FROM docs WHERE is_new(ranking);
 CREATE VIEW by_inlined AS SELECT * FROM docs WHERE NOT EXISTS (SELECT FROM near(ranking));
 
+CREATE TABLE parted (LIKE lists) PARTITION BY RANGE (id);
+CREATE TABLE part PARTITION OF parted DEFAULT;
+INSERT INTO parted TABLE lists;
+CREATE INDEX ON parted USING ktlsh (ranking);
+CREATE VIEW by_parts WITH (security_invoker) AS
+SELECT * FROM docs d WHERE NOT EXISTS (SELECT FROM parted l WHERE l.ranking <~> d.ranking < 0.2);
+
 CREATE TABLE by_subquery AS TABLE docs;
 CREATE TABLE by_call AS TABLE docs;
 CREATE TABLE fenced AS TABLE lists;
@@ -91,6 +98,7 @@ SET ROLE regress_ktlsh_reader;
 SELECT count(*) FROM :new;
 SELECT count(*) FROM docs d WHERE NOT EXISTS (SELECT FROM tenants l WHERE l.ranking <~> d.ranking < 0.2);
 SELECT count(*) FROM docs d WHERE 0 = (SELECT count(*) FROM lists l WHERE l.ranking <~@ topk_ball(d.ranking, 0.2, true));
+SELECT count(*) FROM docs d WHERE NOT EXISTS (SELECT FROM parted l WHERE l.ranking <~> d.ranking < 0.2);
 PREPARE count_new AS SELECT count(*) FROM :new;
 EXECUTE count_new;
 COPY (SELECT count(*) FROM :new) TO STDOUT;
@@ -103,6 +111,7 @@ COMMIT;
 SELECT scans('TABLE ' || name) <> 'no index', name FROM unnest('{barrier,plain,invoker,by_ball,by_inlined,by_subquery,fenced}'::text[]) name;
 SELECT format('SELECT count(*) FROM %s', name)
 FROM unnest('{barrier,plain,invoker,by_ball,by_function,by_inlined,by_subquery,by_call,fenced}'::text[]) name \gexec
+SELECT scans('TABLE by_parts') <> 'no index', count(*) FROM (TABLE parted UNION ALL TABLE by_parts) _ WHERE 99999 = ANY (ranking::int[]);
 COPY by_subquery TO STDOUT;
 SELECT count(*) FROM docs WHERE definer_is_new(ranking);
 SELECT definer_executes();

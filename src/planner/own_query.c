@@ -61,14 +61,23 @@ writes_under_rules(const Query *query)
 	return has_rules;
 }
 
+static bool
+is_inheritance_child(const PlannerInfo *root, int number)
+{
+	return root->append_rel_array != NULL && number < root->simple_rel_array_size &&
+		   root->append_rel_array[number] != NULL &&
+		   OidIsValid(root->append_rel_array[number]->parent_reloid);
+}
+
 /*
  * Could a part of this query level, or of the subquery now being planned for it,
  * have been put there by a view, a policy or a rule?  A policy's subquery is still
  * a SubLink while it is being planned.
  */
 static bool
-holds_foreign_text(const Query *query)
+holds_foreign_text(const PlannerInfo *root)
 {
+	const Query *query = root->parse;
 	ListCell *cell;
 
 	if (query->querySource != QSRC_ORIGINAL || writes_under_rules(query) ||
@@ -78,6 +87,9 @@ holds_foreign_text(const Query *query)
 	{
 		const RangeTblEntry *entry = lfirst(cell);
 
+		/* The server adds those last, and there may be thousands. */
+		if (is_inheritance_child(root, foreach_current_index(cell) + 1))
+			break;
 		if (entry->security_barrier ||
 			checkExprHasSubLink((Node *) entry->securityQuals) ||
 			(entry->relkind == RELKIND_VIEW && OidIsValid(entry->relid) &&
@@ -99,7 +111,7 @@ is_own_scan(PlannerInfo *root, const RelOptInfo *rel)
 		return false;
 	for (const PlannerInfo *level = root; level != NULL; level = level->parent_root)
 	{
-		if (holds_foreign_text(level->parse))
+		if (holds_foreign_text(level))
 			return false;
 	}
 	return is_from_client(root) ||
