@@ -3,7 +3,7 @@
  */
 #include "postgres.h"
 
-#include "measure/measure.h"
+#include "measure/kendall.h"
 
 /* The argument that stays the same from row to row, prepared. */
 typedef struct ArgumentCache
@@ -14,7 +14,12 @@ typedef struct ArgumentCache
 	struct varlena *expanded; /* the key detoasted, if it was toasted */
 	int argument;
 	bool missed; /* on the previous call */
+
+	/* The last radius, and the limit that it puts on K0 for the last row's length. */
 	Radius radius;
+	int row_length; /* -1 if there is no limit yet */
+	int limit;
+
 	TopkQuery query;
 } ArgumentCache;
 
@@ -35,18 +40,31 @@ get_cache(FunctionCallInfo fcinfo)
 	return function->fn_extra;
 }
 
-static inline bool
+/* A call of memcmp() would take as long as a short ranking's distance. */
+static pg_attribute_always_inline bool
+same_bytes(const char *a, const char *b, size_t size)
+{
+	bool same = true;
+
+	if (size < 16 || size > 128)
+		return memcmp(a, b, size) == 0;
+	for (size_t at = 0; at < size - 16; at += 16)
+		same &= memcmp(a + at, b + at, 16) == 0;
+	return same && memcmp(a + size - 16, b + size - 16, 16) == 0;
+}
+
+static pg_attribute_always_inline bool
 cache_holds(const ArgumentCache *cache, Datum datum)
 {
 	const struct varlena *value = (struct varlena *) DatumGetPointer(datum);
 
 	/* A pointer to memory says nothing of the bytes now behind it. */
 	return VARSIZE_ANY(value) == cache->key_size &&
-		   memcmp(value, cache->key, cache->key_size) == 0 &&
+		   same_bytes((const char *) value, (char *) cache->key, cache->key_size) &&
 		   (!VARATT_IS_EXTERNAL(value) || VARATT_IS_EXTERNAL_ONDISK(value));
 }
 
-static void
+static pg_noinline void
 cache_fill(ArgumentCache *cache, Datum datum, bool is_ball)
 {
 	const struct varlena *value = (struct varlena *) DatumGetPointer(datum);
@@ -55,6 +73,7 @@ cache_fill(ArgumentCache *cache, Datum datum, bool is_ball)
 	struct varlena *plain;
 
 	cache->key_size = 0;
+	cache->row_length = -1;
 	if (cache->expanded != NULL)
 		pfree(cache->expanded);
 	cache->expanded = NULL;
@@ -85,8 +104,8 @@ cache_fill(ArgumentCache *cache, Datum datum, bool is_ball)
  * Measures are symmetric, so either argument will do as the query; two misses
  * in a row mean that the wrong one was chosen.
  */
-TopkQuery *
-call_arguments(FunctionCallInfo fcinfo, Topk *row)
+static pg_attribute_always_inline ArgumentCache *
+split_arguments(FunctionCallInfo fcinfo, Topk *row)
 {
 	ArgumentCache *cache = get_cache(fcinfo);
 	bool missed = !cache_holds(cache, PG_GETARG_DATUM(cache->argument));
@@ -99,7 +118,40 @@ call_arguments(FunctionCallInfo fcinfo, Topk *row)
 	}
 	cache->missed = missed;
 	*row = PG_GETARG_TOPK(1 - cache->argument);
-	return &cache->query;
+	return cache;
+}
+
+TopkQuery *
+call_arguments(FunctionCallInfo fcinfo, Topk *row)
+{
+	return &split_arguments(fcinfo, row)->query;
+}
+
+/* For a radius of K0 itself.  Most rows are as long as the last. */
+static pg_attribute_always_inline bool
+within_limit(ArgumentCache *cache, const Topk *row)
+{
+	if (row->length != cache->row_length)
+	{
+		cache->row_length = row->length;
+		cache->limit =
+			radius_limit(cache->radius, row->length, cache->query.ranking.length);
+	}
+	return k0_at_most(&cache->query, row, cache->limit);
+}
+
+Datum
+call_within(FunctionCallInfo fcinfo, MeasureId id, double value, bool strict)
+{
+	Topk row;
+	ArgumentCache *cache = split_arguments(fcinfo, &row);
+
+	if (unlikely(cache->row_length < 0 || value != cache->radius.value))
+	{
+		cache->radius = (Radius){measures[id], 0, value, strict};
+		cache->row_length = -1;
+	}
+	PG_RETURN_BOOL(within_limit(cache, &row));
 }
 
 Datum
@@ -114,8 +166,8 @@ measure_call(FunctionCallInfo fcinfo, const Measure *measure)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("p of %s must be %s", measure->function, measure->parameter_range));
-	query = call_arguments(fcinfo, &row);
-	value = measure_value(measure, query_distance(query, row, measure, parameter));
+	query = &split_arguments(fcinfo, &row)->query;
+	value = measure_value(measure, measure->distance(query, &row, parameter, INFINITY));
 	return measure->is_integer ? Int32GetDatum((int32) value) : Float8GetDatum(value);
 }
 
@@ -150,8 +202,11 @@ Datum
 topk_in_ball(PG_FUNCTION_ARGS)
 {
 	ArgumentCache *cache = cached_ball(fcinfo);
+	Topk row = PG_GETARG_TOPK(0);
 
-	PG_RETURN_BOOL(query_within(&cache->query, PG_GETARG_TOPK(0), cache->radius));
+	PG_RETURN_BOOL(cache->radius.measure->id <= MEASURE_K0
+					   ? within_limit(cache, &row)
+					   : query_within(&cache->query, row, cache->radius));
 }
 
 static double

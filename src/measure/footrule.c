@@ -21,11 +21,11 @@ distance_for_gain(int m, int n, int64 gain)
 }
 
 static double
-footrule_distance(TopkQuery *query, Topk row, double parameter, double enough)
+footrule_distance(TopkQuery *query, const Topk *row, double parameter, double enough)
 {
 	int n = query->ranking.length;
-	int count = query_match_all(query, row);
-	int64 gain = count * (2 * (int64) Max(row.length, n) + 1);
+	int count = query_match_all(query, *row);
+	int64 gain = count * (2 * (int64) Max(row->length, n) + 1);
 	Tie in_row = {0};
 
 	/* Twice a tie's mean place is start + end + 1. */
@@ -33,10 +33,10 @@ footrule_distance(TopkQuery *query, Topk row, double parameter, double enough)
 	{
 		Tie in_query = query_tie(query, query->shared[s].in_query);
 
-		in_row = tie_reach(&row, in_row, query->shared[s].in_row);
+		in_row = tie_reach(row, in_row, query->shared[s].in_row);
 		gain -= Max(in_row.start + in_row.end, in_query.start + in_query.end);
 	}
-	return distance_for_gain(row.length, n, gain);
+	return distance_for_gain(row->length, n, gain);
 }
 
 /* An item's later place is at least depth + 1, so it gains 2 (max(m, n) - depth). */

@@ -15,10 +15,10 @@ distance_for_overlap(int m, int n, int64 shared)
 }
 
 static double
-jaccard_distance(TopkQuery *query, Topk row, double parameter, double enough)
+jaccard_distance(TopkQuery *query, const Topk *row, double parameter, double enough)
 {
-	return distance_for_overlap(row.length, query->ranking.length,
-								query_match_all(query, row));
+	return distance_for_overlap(row->length, query->ranking.length,
+								query_match_all(query, *row));
 }
 
 static const GainRule jaccard_rule = {NULL, gain_of_one, distance_for_overlap};

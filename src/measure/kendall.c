@@ -218,6 +218,12 @@ k0_distance(TopkQuery *query, Topk row, int limit)
 	return choose_kernel(query, &row, limit);
 }
 
+bool
+k0_at_most(TopkQuery *query, const Topk *row, int limit)
+{
+	return limit >= 0 && choose_kernel(query, row, limit) <= limit;
+}
+
 int
 k0_of_shared(const TopkQuery *query, const Topk *row, int count)
 {
@@ -238,15 +244,15 @@ scaled_distance(KendallScale scale, TopkQuery *query, const Topk *row, double en
 }
 
 static double
-share_distance(TopkQuery *query, Topk row, double parameter, double enough)
+share_distance(TopkQuery *query, const Topk *row, double parameter, double enough)
 {
-	return scaled_distance(SCALE_SHARE, query, &row, enough);
+	return scaled_distance(SCALE_SHARE, query, row, enough);
 }
 
 static double
-count_distance(TopkQuery *query, Topk row, double parameter, double enough)
+count_distance(TopkQuery *query, const Topk *row, double parameter, double enough)
 {
-	return scaled_distance(SCALE_COUNT, query, &row, enough);
+	return scaled_distance(SCALE_COUNT, query, row, enough);
 }
 
 /*

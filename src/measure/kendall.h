@@ -11,6 +11,8 @@
 /* K0 if it is at most limit; otherwise some value above limit. */
 extern int k0_distance(TopkQuery *query, Topk row, int limit);
 
+extern bool k0_at_most(TopkQuery *query, const Topk *row, int limit);
+
 /* K0, after query_match_all() has returned this count. */
 extern int k0_of_shared(const TopkQuery *query, const Topk *row, int count);
 

@@ -11,15 +11,6 @@
 
 #include "measure/bounds.h"
 
-static inline Datum
-arguments_within(FunctionCallInfo fcinfo, MeasureId id, double value, bool strict)
-{
-	Topk row;
-	TopkQuery *query = call_arguments(fcinfo, &row);
-
-	PG_RETURN_BOOL(query_within(query, row, (Radius){measures[id], 0, value, strict}));
-}
-
 PG_FUNCTION_INFO_V1(kendall_k0);
 Datum
 kendall_k0(PG_FUNCTION_ARGS)
@@ -38,21 +29,21 @@ PG_FUNCTION_INFO_V1(topk_within);
 Datum
 topk_within(PG_FUNCTION_ARGS)
 {
-	return arguments_within(fcinfo, MEASURE_DISTANCE, PG_GETARG_FLOAT8(2), false);
+	return call_within(fcinfo, MEASURE_DISTANCE, PG_GETARG_FLOAT8(2), false);
 }
 
 PG_FUNCTION_INFO_V1(topk_closer_than);
 Datum
 topk_closer_than(PG_FUNCTION_ARGS)
 {
-	return arguments_within(fcinfo, MEASURE_DISTANCE, PG_GETARG_FLOAT8(2), true);
+	return call_within(fcinfo, MEASURE_DISTANCE, PG_GETARG_FLOAT8(2), true);
 }
 
 PG_FUNCTION_INFO_V1(kendall_k0_within);
 Datum
 kendall_k0_within(PG_FUNCTION_ARGS)
 {
-	return arguments_within(fcinfo, MEASURE_K0, PG_GETARG_INT32(2), false);
+	return call_within(fcinfo, MEASURE_K0, PG_GETARG_INT32(2), false);
 }
 
 static Datum

@@ -19,21 +19,21 @@ with_penalty(double k0, int64 pairs, double p)
 }
 
 static double
-kp_distance(TopkQuery *query, Topk row, double p, double enough)
+kp_distance(TopkQuery *query, const Topk *row, double p, double enough)
 {
-	int m = row.length;
+	int m = row->length;
 	int n = query->ranking.length;
 	PairCounts pairs;
 
 	/* K0 can stop early, and is often too far by itself. */
 	if (enough < m * n / 2)
 	{
-		int k0 = k0_distance(query, row, generous_limit(SCALE_COUNT, enough, m, n));
+		int k0 = k0_distance(query, *row, generous_limit(SCALE_COUNT, enough, m, n));
 
 		if (k0 > enough)
 			return k0;
 	}
-	pairs = kendall_count_pairs(query, row);
+	pairs = kendall_count_pairs(query, *row);
 	return with_penalty(
 		(double) pairs.opposed,
 		pairs.tied_by_row + pairs.tied_by_query - 2 * pairs.tied_by_both, p);

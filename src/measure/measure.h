@@ -48,7 +48,8 @@ typedef struct Measure
 	const char *parameter_range;
 
 	/* Past "enough" the result need not be exact, as long as it is past that too. */
-	double (*distance)(TopkQuery *query, Topk row, double parameter, double enough);
+	double (*distance)(TopkQuery *query, const Topk *row, double parameter,
+					   double enough);
 
 	const struct BoundMethods *bounds;
 } Measure;
@@ -105,14 +106,14 @@ radius_admits(Radius radius, double distance)
 static inline double
 query_distance(TopkQuery *query, Topk row, const Measure *measure, double parameter)
 {
-	return measure->distance(query, row, parameter, INFINITY);
+	return measure->distance(query, &row, parameter, INFINITY);
 }
 
 static inline bool
 query_within(TopkQuery *query, Topk row, Radius radius)
 {
 	return radius_admits(
-		radius, radius.measure->distance(query, row, radius.parameter, radius.value));
+		radius, radius.measure->distance(query, &row, radius.parameter, radius.value));
 }
 
 /* The SQL type topk_ball: all rankings within a radius of a center. */
@@ -135,6 +136,10 @@ extern Datum ball_center(Datum ball);
 
 /* call.c: the body of a measure's SQL function. */
 extern Datum measure_call(FunctionCallInfo fcinfo, const Measure *measure);
+
+/* The body of a function that compares K0, on either scale, with a radius. */
+extern Datum call_within(FunctionCallInfo fcinfo, MeasureId id, double value,
+						 bool strict);
 
 /* Prepare one of a call's first two arguments, for many rows, and view the other. */
 extern TopkQuery *call_arguments(FunctionCallInfo fcinfo, Topk *row);

@@ -6,9 +6,9 @@
 #include "measure/gains.h"
 
 static double
-overlap_distance(TopkQuery *query, Topk row, double parameter, double enough)
+overlap_distance(TopkQuery *query, const Topk *row, double parameter, double enough)
 {
-	return -query_match_all(query, row);
+	return -query_match_all(query, *row);
 }
 
 /* Each shared item gains 1. */

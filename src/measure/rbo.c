@@ -190,16 +190,16 @@ tied_rbo(TopkQuery *query, const Topk *row, int z, double p)
 }
 
 static double
-rbo_distance(TopkQuery *query, Topk row, double p, double enough)
+rbo_distance(TopkQuery *query, const Topk *row, double p, double enough)
 {
-	int m = row.length;
+	int m = row->length;
 	int n = query->ranking.length;
-	int z = query_match_all(query, row);
+	int z = query_match_all(query, *row);
 
 	if (z == 0)
 		return -(m + n == 0);
-	if (row.ties != NULL || query->ranking.ties != NULL)
-		return -tied_rbo(query, &row, z, p);
+	if (row->ties != NULL || query->ranking.ties != NULL)
+		return -tied_rbo(query, row, z, p);
 	return -untied_rbo(query, Min(m, n), Max(m, n), z, p);
 }
 

@@ -154,7 +154,7 @@ check_row(Nearest *nearest, Tid tid)
 	nearest->seen_count++;
 	if (!row_reader_fetch(nearest->rows, tid, &row))
 		return;
-	entry.distance = within.measure->distance(&nearest->search->bounds.query, row,
+	entry.distance = within.measure->distance(&nearest->search->bounds.query, &row,
 											  within.parameter, within.value);
 	if (radius_admits(within, entry.distance))
 		queue_push(&nearest->checked, entry);

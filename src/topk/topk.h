@@ -94,7 +94,7 @@ extern void topk_report_version(int version) __attribute__((noreturn));
 extern void topk_report_damage(void) __attribute__((noreturn));
 
 /* View the bytes that follow a value's varlena header. */
-static inline Topk
+static pg_attribute_always_inline Topk
 topk_from_bytes(const char *bytes, size_t size)
 {
 	TopkHeader header;
@@ -131,7 +131,7 @@ topk_from_bytes(const char *bytes, size_t size)
 }
 
 /* View a datum.  A toasted one is expanded into the current memory context. */
-static inline Topk
+static pg_attribute_always_inline Topk
 topk_from_datum(Datum datum)
 {
 	struct varlena *value = (struct varlena *) DatumGetPointer(datum);
