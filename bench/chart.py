@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure  # type: ignore[import]
 
 ROOT = Path(__file__).resolve().parents[1]
 
