@@ -53,4 +53,4 @@ SELECT pg_temp.try('ARRAY[5,-1,-1]::topk'), array_remove(ARRAY[5,-1,-1], -1)::to
 	array_remove(to_topk('[ 5 -1 -1]')::text[], '-1')::topk;
 SELECT expression, pg_temp.try(expression || '::topk') LIKE '%array_remove%' FROM unnest(ARRAY[
 	$$'[ 5 -1 -1]'$$, 'ARRAY[0,0]', 'ARRAY[4294967295,4294967295]', $$ARRAY['','a','']$$,
-	$$ARRAY['Ash','undervote','undervote']$$, 'ARRAY[5,6,5]']) expression;
+	$$ARRAY['Ash','undervote','undervote']$$, 'ARRAY[5,6,5]', 'ARRAY[[5,-1],[6,-1]]', $$'[[5,6],-1,-1]'$$]) expression;

@@ -19,11 +19,11 @@ SELECT '{2,1}'::topk, '[{2,1}]'::topk, '{{2,1}}'::topk;
 -- What is refused
 SELECT input || E'\n    ' || pg_temp.read(input) FROM unnest(ARRAY[
 	'[1,[2,3],[]]', '[1,[2,[3]]]', '[[3,1],2,[4,3]]', '[1,[2,null]]', '[1,[2,3', '[1,[2,3}]',
-	'{1,2},3', $$[('a', 2), ('b', 1)]$$, $$[1, {'id': 2}]$$]) input;
+	'[[1,2],[2,3]]', '{1,2},3', $$[('a', 2), ('b', 1)]$$, $$[1, {'id': 2}]$$]) input;
 SELECT format('%-22s %s', input, regexp_replace(pg_temp.read(input), '\n +([^\n]*).*', ': \1')) FROM unnest(ARRAY[
 	'[[]]', '[1,{}]', '[1, set()]', '[1, frozenset()]', '{1,{}}', '1,{}',
 	'[{1,{2}}]', '{1,{2,{3}}}', '1,{2,[3]}', '[[1, array([2])]]',
-	'[[1,1]]', '[1,[2,"1"]]', '{{a,b},a}', '[1:3]={1,{2,3}}', '[[1,2,]]', '{1,{2,3}']) input;
+	'[[1,1]]', '[1,[2,"1"]]', '{{a,b},a}', '[1:3]={1,{2,3}}', '[[1,2,]]', '{1,{2,3}', '1,(2,3)']) input;
 SELECT format('%-16s %-5s %s', input, type,
 	regexp_replace(pg_temp.try(format('%L::%s::topk', input, type)), '\n +([^\n]*).*', ': \1'))
 FROM unnest(ARRAY['[1,[]]', '[1,[2,[3]]]', '[[3,1],[2,3]]', '[[1,null]]', '[1,{}]']) input,
@@ -37,6 +37,8 @@ SELECT topk_break_ties('[1,[4,3,2],[6,5]]')::int[], topk_break_ties('[2,1]'), to
 
 -- A tie across a cut is kept whole.
 SELECT k, topk_head('[1,[2,3,4],5,[6,7]]', k), to_topk('[1,[4,3,2],5,[6,7]]', k) FROM generate_series(0, 8) k;
+SELECT k, to_topk('[1,[2,3],4]'::topk, k), to_topk(NULL::topk, k) FROM unnest('{0,1,2,NULL}'::int[]) k;
+SELECT to_topk('[1,[2,3],4]'::topk), pg_temp.try($$to_topk('[1]'::topk, -1)$$);
 
 -- to_topk() skips nulls and repeats first, which may leave a tie one item, or none.
 SELECT k, to_topk(input, k), to_topk(input, k) = ALL (ARRAY[to_topk(input::json, k), to_topk(input::jsonb, k),

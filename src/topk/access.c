@@ -31,14 +31,19 @@ encode_head(Topk ranking, int length)
 	return topk_encode_tied(items, tied, length);
 }
 
+/* Also to_topk(topk, k), which is not strict. */
 PG_FUNCTION_INFO_V1(topk_head);
 Datum
 topk_head(PG_FUNCTION_ARGS)
 {
-	Topk ranking = PG_GETARG_TOPK(0);
-	int keep = topk_items_to_keep(fcinfo);
-	int length = Min(ranking.length, keep);
+	Topk ranking;
+	int length;
 
+	if (PG_ARGISNULL(0))
+		PG_RETURN_NULL();
+	ranking = PG_GETARG_TOPK(0);
+	length = topk_items_to_keep(fcinfo);
+	length = Min(ranking.length, length);
 	return encode_head(ranking, length > 0 ? topk_tie_end(&ranking, length - 1) : 0);
 }
 

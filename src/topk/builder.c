@@ -43,11 +43,14 @@ may_be_padding(TopkItem item, int earlier, int position)
 static pg_noinline bool
 refuse_repeat(const TopkBuilder *builder, TopkItem item, int earlier)
 {
+	/* No array holds ties, so array_remove() is no way out for them. */
+	bool has_ties = builder->tie.is_open || topk_builder_has_ties(builder);
+
 	ereturn(
 		builder->error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
 		errmsg("item %s appears twice in the ranking", topk_describe_item(item)),
 		errdetail("It is at positions %d and %d.", earlier, builder->offered),
-		may_be_padding(item, earlier, builder->offered)
+		!has_ties && may_be_padding(item, earlier, builder->offered)
 			? errhint("If it is padding, drop it with array_remove(), from the array "
 					  "or from to_topk(items)::text[]. Otherwise use to_topk() to "
 					  "keep only the first.")

@@ -73,7 +73,7 @@ read_separator(TopkParser *parser, const char *element_end, char *kind)
 static bool
 refuse_matrix(const TopkParser *parser, const char *opening)
 {
-	return parser_refuse(
+	return parser_refuse_nested(
 		parser, opening, "a NumPy array of two dimensions is not a ranking",
 		"Save each row as a ranking. If the rows are ties, save what tolist() gives.");
 }

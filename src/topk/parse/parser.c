@@ -80,6 +80,15 @@ parser_refuse(const TopkParser *parser, const char *place, const char *cause,
 }
 
 bool
+parser_refuse_nested(const TopkParser *parser, const char *place, const char *cause,
+					 const char *hint)
+{
+	ereturn(parser->builder->error_context, false, errcode(ERRCODE_DATA_EXCEPTION),
+			errmsg("%s", cause), errdetail("%s.", describe_place(parser, place)),
+			errhint("%s", hint));
+}
+
+bool
 parser_refuse_missing_item(const TopkParser *parser, const char *place)
 {
 	return parser_refuse(parser, place, "item is missing",

@@ -108,6 +108,10 @@ extern bool parser_refuse(const TopkParser *parser, const char *place,
 						  const char *cause, const char *hint);
 extern bool parser_refuse_missing_item(const TopkParser *parser, const char *place);
 
+/* Report a nested list that is no tie, with the SQLSTATE of all other bad nesting. */
+extern bool parser_refuse_nested(const TopkParser *parser, const char *place,
+								 const char *cause, const char *hint);
+
 /* Report that the input ends before an opening bracket or quote is closed. */
 extern bool parser_refuse_unclosed(const TopkParser *parser, const char *opening);
 

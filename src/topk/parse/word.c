@@ -87,6 +87,10 @@ refuse_word(const TopkParser *parser, Word word, bool bare)
 
 	if (word.size == 0)
 		return parser_refuse_missing_item(parser, at);
+	if (at[0] == '(' && (!bare || parser->builder->offered > 0))
+		return parser_refuse_nested(
+			parser, at, "ranking cannot contain a tuple",
+			"Write a tie in square brackets. Rank pairs of item and score with topk_agg().");
 	if (word_ends_in_ellipsis(word))
 		return parser_refuse(
 			parser, at, "list was shortened for display",
@@ -113,10 +117,6 @@ refuse_word(const TopkParser *parser, Word word, bool bare)
 			parser, at, "a list without square brackets can hold only integers",
 			"Write a ranking as [2,5,4] or [\"a\",\"b\"]. Split other text with string_to_array() "
 			"and cast the array to topk.");
-	if (at[0] == '(')
-		return parser_refuse(
-			parser, at, "item is a tuple",
-			"Write a tie in square brackets. Rank pairs of item and score with topk_agg().");
 	return parser_refuse(parser, at, "item is neither an integer nor quoted text",
 						 "Put text in straight quotes, as in [\"a\",\"b\"].");
 }
