@@ -19,6 +19,29 @@ sub kind_of
 	return $images->[0] ? 'root split or merge' : 'split';
 }
 
+# What pg_waldump lists between two positions, or up to the end of the WAL.
+#
+# The segments are named. Otherwise it takes their size from any one file, and fails on
+# one that a checkpoint has made ahead of need, which is all zeros.
+sub dump_wal
+{
+	my ($node, $from, $to, @options) = @_;
+	my $directory = $node->data_dir . '/pg_wal';
+	my $last = (sort grep { m{/[0-9A-F]{24}$} } glob "$directory/*")[-1];
+	my @segments = map {
+		my ($high, $low) = map { hex } split m{/};
+		sprintf '%s/%08X%08X%08X', $directory, 1, $high, $low / -s $last
+	} $from, $to // ();
+
+	my $succeeded = IPC::Run::run(
+		[ 'pg_waldump', @options, "--start=$from", defined $to ? ("--end=$to", @segments) : (@segments, $last) ],
+		'>', \my $dump, '2>', \my $errors);
+
+	# The end of the WAL is the first record that it cannot read.
+	die "pg_waldump failed: $errors" unless $succeeded || !defined $to && $errors =~ /error in WAL record/;
+	return split /\n/, $dump;
+}
+
 # The changes to an index's file, or with undef to all, between two WAL positions, as
 # hashes with "lsn", "blocks" and "kind". The server may be down.
 sub index_records
@@ -27,17 +50,7 @@ sub index_records
 	my @filter = map { "--relation=1663/$_" } ($file // '') =~ m{(\d+/\d+)$};
 	my @records;
 
-	# With no end, pg_waldump reads until it fails.
-	IPC::Run::run(
-		[
-			'pg_waldump', '--path', $node->data_dir . '/pg_wal',
-			'--rmgr=Generic', @filter,
-			"--start=$from", defined $to ? "--end=$to" : ()
-		],
-		'>', \my $dump, '2>', \my $errors)
-	  or !defined $to
-	  or die 'pg_waldump failed';
-	for my $line (split /\n/, $dump)
+	for my $line (dump_wal($node, $from, $to, '--rmgr=Generic', @filter))
 	{
 		my ($lsn) = $line =~ /lsn: (\S+),/ or next;
 		my (@blocks, @images);
