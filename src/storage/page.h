@@ -225,6 +225,19 @@ extern PostingRun leaf_tail_run(const Leaf *leaf, int i);
 extern int leaf_first_subkey(const Leaf *leaf, int first, int last, int subkey);
 extern int leaf_unpack(const Leaf *leaf, Posting *postings);
 
+/* A pass over leaves, which visits each in a copy and so with no lock held. */
+typedef struct Walk
+{
+	Tree *tree;
+	PostingVisitor visit;
+	void *state;
+	Posting *postings; /* room for a leaf's */
+	PGAlignedBlock copy;
+} Walk;
+
+/* walk.c */
+extern void walk_copied_leaf(Walk *walk, BlockNumber block, TreeKey from, uint64 end);
+
 /* leaf_write.c */
 extern void extent_add(LeafExtent *extent, const Posting *posting);
 extern int extent_bytes(const LeafExtent *extent);

@@ -8,16 +8,6 @@
 #include "compat.h"
 #include "storage/page.h"
 
-typedef struct Verifier
-{
-	Tree *tree;
-	PostingVisitor visit;
-	void *state;
-	TreeShape shape;
-	Posting *postings;
-	PGAlignedBlock copy;
-} Verifier;
-
 static void
 check_downlinks(Tree *tree, Buffer buffer)
 {
@@ -50,67 +40,51 @@ lock_through_parent(Tree *tree, TreeKey key, int level)
 	return child;
 }
 
-/* Check the copied leaf, and visit its postings from this key on. */
 static void
-check_leaf(Verifier *verifier, BlockNumber block, TreeKey from)
-{
-	Leaf leaf;
-	int count;
-
-	test_for_old_snapshot(verifier->tree->snapshot, verifier->tree->index,
-						  verifier->copy.data);
-	leaf_open(&leaf, verifier->tree, verifier->copy.data, block);
-	count = leaf_unpack(&leaf, verifier->postings);
-	for (int i = 0; i < count; i++)
-	{
-		if (!key_less(verifier->postings[i].key, from))
-			verifier->visit(&verifier->postings[i], verifier->state);
-	}
-	verifier->shape.leaf_pages++;
-	verifier->shape.leaf_bytes += BLCKSZ - node_free_bytes(verifier->copy.data);
-}
-
-static void
-check_level(Verifier *verifier, int level)
+check_level(Walk *walk, TreeShape *shape, int level)
 {
 	for (TreeKey key = KEY_LOWEST; key_less(key, KEY_HIGHEST);
-		 key = node_header(verifier->copy.data)->high)
+		 key = node_header(walk->copy.data)->high)
 	{
 		Buffer buffer;
 		BlockNumber block;
 
 		CHECK_FOR_INTERRUPTS();
-		buffer = lock_through_parent(verifier->tree, key, level);
+		buffer = lock_through_parent(walk->tree, key, level);
 		block = BufferGetBlockNumber(buffer);
 		if (level > 0)
-			check_downlinks(verifier->tree, buffer);
-		memcpy(verifier->copy.data, BufferGetPage(buffer), BLCKSZ);
+			check_downlinks(walk->tree, buffer);
+		memcpy(walk->copy.data, BufferGetPage(buffer), BLCKSZ);
 		UnlockReleaseBuffer(buffer);
 
 		if (level > 0)
-			verifier->shape.inner_pages++;
+			shape->inner_pages++;
 		else
-			check_leaf(verifier, block, key);
+		{
+			walk_copied_leaf(walk, block, key, PG_UINT64_MAX);
+			shape->leaf_pages++;
+			shape->leaf_bytes += BLCKSZ - node_free_bytes(walk->copy.data);
+		}
 	}
 }
 
 /* A page must be unused, or be the node that a descent finds for its keys. */
 static void
-check_block(Verifier *verifier, BlockNumber block)
+check_block(Walk *walk, TreeShape *shape, BlockNumber block)
 {
-	Tree *tree = verifier->tree;
-	const NodeHeader *node = node_header(verifier->copy.data);
+	Tree *tree = walk->tree;
+	const NodeHeader *node = node_header(walk->copy.data);
 	Buffer buffer = page_lock(tree, block, BUFFER_LOCK_SHARE, true);
 	bool reusable = page_is_reusable(tree, buffer);
 	bool sound;
 
 	if (!reusable && page_check(tree, buffer) != PAGE_NODE)
 		tree_report_damage(tree, block, "The page is a second metapage.");
-	memcpy(verifier->copy.data, BufferGetPage(buffer), BLCKSZ);
+	memcpy(walk->copy.data, BufferGetPage(buffer), BLCKSZ);
 	UnlockReleaseBuffer(buffer);
 	if (reusable)
 	{
-		verifier->shape.free_pages++;
+		shape->free_pages++;
 		return;
 	}
 
@@ -122,7 +96,7 @@ check_block(Verifier *verifier, BlockNumber block)
 
 	/* It may have been merged away since we copied it. */
 	buffer = page_lock(tree, block, BUFFER_LOCK_SHARE, true);
-	if (memcmp(verifier->copy.data, BufferGetPage(buffer), BLCKSZ) == 0)
+	if (memcmp(walk->copy.data, BufferGetPage(buffer), BLCKSZ) == 0)
 		tree_report_damage(tree, block,
 						   "The page is in use, but no downlink leads to it.");
 	UnlockReleaseBuffer(buffer);
@@ -135,21 +109,21 @@ check_block(Verifier *verifier, BlockNumber block)
 TreeShape
 tree_verify(Tree *tree, PostingVisitor visit, void *state)
 {
-	Verifier verifier = {tree, visit, state};
+	Walk walk = {tree, visit, state, palloc(LEAF_MAX_POSTINGS * sizeof(Posting))};
+	TreeShape shape = {0};
 	BlockNumber block_count = RelationGetNumberOfBlocks(tree->index);
 
 	meta_check(tree);
-	verifier.postings = palloc(LEAF_MAX_POSTINGS * sizeof(Posting));
-	verifier.shape.height = tree_root_level(tree) + 1;
-	for (int level = verifier.shape.height - 1; level >= 0; level--)
-		check_level(&verifier, level);
+	shape.height = tree_root_level(tree) + 1;
+	for (int level = shape.height - 1; level >= 0; level--)
+		check_level(&walk, &shape, level);
 	for (BlockNumber block = ROOT_BLOCK + 1; block < block_count; block++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		check_block(&verifier, block);
+		check_block(&walk, &shape, block);
 	}
-	pfree(verifier.postings);
-	return verifier.shape;
+	pfree(walk.postings);
+	return shape;
 }
 
 static bool

@@ -8,34 +8,41 @@
 #include "compat.h"
 #include "storage/page.h"
 
+/* Visit the copied leaf's postings from a key on, in the lists before "end". */
+void
+walk_copied_leaf(Walk *walk, BlockNumber block, TreeKey from, uint64 end)
+{
+	const Posting *postings = walk->postings;
+	Leaf leaf;
+	int count;
+
+	test_for_old_snapshot(walk->tree->snapshot, walk->tree->index, walk->copy.data);
+	leaf_open(&leaf, walk->tree, walk->copy.data, block);
+	count = leaf_unpack(&leaf, walk->postings);
+	for (int i = 0; i < count && bucket_list(postings[i].key.bucket) < end; i++)
+	{
+		if (!key_less(postings[i].key, from))
+			walk->visit(&postings[i], walk->state);
+	}
+}
+
 void
 tree_walk(Tree *tree, uint32 end, PostingVisitor visit, void *state)
 {
-	Posting *postings = palloc(LEAF_MAX_POSTINGS * sizeof(Posting));
-	PGAlignedBlock copy;
+	Walk walk = {tree, visit, state, palloc(LEAF_MAX_POSTINGS * sizeof(Posting))};
 
 	for (TreeKey key = KEY_LOWEST; bucket_list(key.bucket) < end;
-		 key = node_header(copy.data)->high)
+		 key = node_header(walk.copy.data)->high)
 	{
 		Buffer buffer;
 		BlockNumber block;
-		Leaf leaf;
-		int count;
 
 		CHECK_FOR_INTERRUPTS();
 		buffer = node_locate(tree, key, 0, BUFFER_LOCK_SHARE);
 		block = BufferGetBlockNumber(buffer);
-		memcpy(copy.data, BufferGetPage(buffer), BLCKSZ);
+		memcpy(walk.copy.data, BufferGetPage(buffer), BLCKSZ);
 		UnlockReleaseBuffer(buffer);
-
-		test_for_old_snapshot(tree->snapshot, tree->index, copy.data);
-		leaf_open(&leaf, tree, copy.data, block);
-		count = leaf_unpack(&leaf, postings);
-		for (int i = 0; i < count && bucket_list(postings[i].key.bucket) < end; i++)
-		{
-			if (!key_less(postings[i].key, key))
-				visit(&postings[i], state);
-		}
+		walk_copied_leaf(&walk, block, key, end);
 	}
-	pfree(postings);
+	pfree(walk.postings);
 }
