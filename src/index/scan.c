@@ -174,8 +174,7 @@ is_narrower(Ball ball, Ball other)
 	const Measure *b = other.radius.measure;
 
 	return isnan(other.radius.value) ||
-		   ((a == b || (a->id <= MEASURE_K0 && b->id <= MEASURE_K0)) &&
-			ball_width(ball) < ball_width(other));
+		   ((a == b || (a->is_k0 && b->is_k0)) && ball_width(ball) < ball_width(other));
 }
 
 /*

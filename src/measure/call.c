@@ -204,7 +204,7 @@ topk_in_ball(PG_FUNCTION_ARGS)
 	ArgumentCache *cache = cached_ball(fcinfo);
 	Topk row = PG_GETARG_TOPK(0);
 
-	PG_RETURN_BOOL(cache->radius.measure->id <= MEASURE_K0
+	PG_RETURN_BOOL(cache->radius.measure->is_k0
 					   ? within_limit(cache, &row)
 					   : query_within(&cache->query, row, cache->radius));
 }

@@ -41,6 +41,7 @@ typedef struct Measure
 	bool is_similarity;
 	bool is_integer;
 	bool ignores_order; /* then a search may take the items in any order */
+	bool is_k0;			/* on its scale, and not merely at least that */
 	KendallScale scale;
 
 	/* NULL if there is no parameter. */
