@@ -13,8 +13,7 @@ static void
 count_ties(TopkQuery *query, const Topk *row, int shared, PairCounts *pairs)
 {
 	int n = query->ranking.length;
-	size_t size = 2 * n * sizeof(uint16);
-	uint16 *met = memset(space_reserve(&query->scratch, query->context, size), 0, size);
+	uint16 *met = zeroed_scratch(query, 2 * n * sizeof(uint16));
 	uint16 *met_in_tie = met + n;
 	int first = 0;
 

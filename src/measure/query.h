@@ -65,6 +65,13 @@ extern uint64 query_table_seed;
 /* At least so many bytes, whose contents are lost if the space has to grow. */
 extern void *space_reserve(Space *space, MemoryContext context, size_t size);
 
+/* So many bytes of the query's scratch space, set to zero. */
+static inline void *
+zeroed_scratch(TopkQuery *query, size_t size)
+{
+	return memset(space_reserve(&query->scratch, query->context, size), 0, size);
+}
+
 extern void query_prepare(TopkQuery *query, Topk ranking);
 
 /* The item's position in the query, or -1. */

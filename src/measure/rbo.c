@@ -78,12 +78,6 @@ finish(Sums *sums, int s, int l, int z, double at_s)
 	return sums->missed < 0.5 ? 1 - sums->missed : sums->agreed;
 }
 
-static void *
-zeroed_scratch(TopkQuery *query, size_t size)
-{
-	return memset(space_reserve(&query->scratch, query->context, size), 0, size);
-}
-
 static double
 untied_rbo(TopkQuery *query, int s, int l, int z, double p)
 {
