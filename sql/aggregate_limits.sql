@@ -106,8 +106,11 @@ CREATE TABLE hard AS
 SELECT ARRAY(SELECT 100 * copy + item FROM generate_series(1, 50) copy,
 	unnest(r::int[]) WITH ORDINALITY _ (item, place) ORDER BY copy, place)::topk AS r
 FROM shuffles WHERE items = 20;
-SET statement_timeout = '1s';
-SELECT outcome('SELECT topk_kemeny(r, 1e300), nextval(''passed'') FROM hard');
-RESET statement_timeout;
+ALTER SEQUENCE passed RESTART;
+BEGIN;
+SET LOCAL statement_timeout = '1s';
+SELECT topk_kemeny(r, 1e300), nextval('passed') FROM hard;
+ROLLBACK;
+SELECT is_called FROM passed;
 
 DROP SCHEMA scratch CASCADE;

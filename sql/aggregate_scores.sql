@@ -45,8 +45,8 @@ SELECT how, result = :'expected' FROM aggregated(:'every_call', 'scores');
 SET max_parallel_workers_per_gather = 0;
 
 -- As a window function, and in groups that spill from a hash table.
-SELECT count(*), count(*) FILTER (WHERE growing <> plain_agg('name', 5, 'n <= ' || n)
-	OR moving <> plain_agg('id', 3, format('n BETWEEN %s - 40 AND %1$s', n))) AS wrong
+SELECT count(*), count(*) FILTER (WHERE growing IS DISTINCT FROM plain_agg('name', 5, 'n <= ' || n)
+	OR moving IS DISTINCT FROM plain_agg('id', 3, format('n BETWEEN %s - 40 AND %1$s', n))) AS wrong
 FROM (SELECT n, topk_agg(name, decimal, 5) OVER (ORDER BY n) AS growing,
 	topk_agg(id, whole, 3) OVER (ORDER BY n ROWS 40 PRECEDING) AS moving FROM scores) _
 WHERE n % 50 = 0;
@@ -57,6 +57,6 @@ SELECT (node->>'HashAgg Batches')::int > 1 FROM plan_nodes('TABLE groups', 'ANAL
 CREATE TABLE grouped AS TABLE groups;
 RESET work_mem;
 RESET enable_sort;
-SELECT count(*), count(*) FILTER (WHERE topk_agg <> plain_agg('name', 4, 'n % 150 = ' || id)) AS wrong FROM grouped;
+SELECT count(*), count(*) FILTER (WHERE topk_agg IS DISTINCT FROM plain_agg('name', 4, 'n % 150 = ' || id)) AS wrong FROM grouped;
 
 DROP SCHEMA scratch CASCADE;

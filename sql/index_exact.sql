@@ -43,7 +43,8 @@ UPDATE all_pairs SET id = -id WHERE id % 5 = 0;
 TABLE results;
 
 -- After VACUUM, with new rows at the addresses of the dead
-VACUUM (INDEX_CLEANUP on) adjacent, all_pairs;
+CALL wait_until_dead();
+VACUUM (FREEZE, INDEX_CLEANUP on) adjacent, all_pairs;
 INSERT INTO adjacent SELECT id, mixed(id) FROM generate_series(5001, 5400) id;
 INSERT INTO all_pairs SELECT * FROM adjacent WHERE id > 5300;
 TABLE shapes;

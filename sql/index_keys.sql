@@ -42,10 +42,10 @@ SELECT try('index', 'topk_rbo(ranking, #a, 0.9)', condition || ' ORDER BY 2 DESC
 	'AND topk_jaccard(ranking, #a) > 0.6',
 	'AND ranking <~@ ANY (ARRAY[topk_ball(#a, 0.3, true), topk_ball(#t, 0.3, true)])']) condition;
 
--- The operators that the planner derives are right when written by hand, whatever they say of NULLs.
-SELECT try('index', format('ranking %s ktlsh_order(#t, %s, 0.9, %s)', operator, measure, claim), 'ORDER BY 2 NULLS ' || place) !~ 'WRONG' AS right, count(*)
+-- The operators that the planner derives may say anything of NULLs when written by hand, so they get a sort.
+SELECT claim, try('index', format('ranking %s ktlsh_order(#t, %s, 0.9, %s)', operator, measure, claim), 'ORDER BY 2 NULLS ' || place), count(*)
 FROM unnest('{<~@>,<~~@>}'::text[]) operator, generate_series(0, 7) measure, unnest('{false,true}'::text[]) claim, unnest('{FIRST,LAST}'::text[]) place
-GROUP BY 1;
+GROUP BY 1, 2 ORDER BY 1, 2;
 
 -- A partial build of long rows leaves the table's row count alone, and each search is one scan.
 ANALYZE plain;
@@ -53,8 +53,9 @@ CREATE INDEX partial ON plain USING ktlsh (tenant, ranking) WHERE topk_length(ra
 SELECT relname, reltuples FROM pg_class WHERE oid IN ('plain'::regclass, 'partial'::regclass) ORDER BY 1;
 BEGIN;
 SELECT pg_stat_get_xact_numscans('scoped_tenant_ranking_idx'::regclass) AS before \gset
-SELECT (search_by('index', 'SELECT id, 0 FROM scoped WHERE tenant IN (0, 1) ' || clause)).scans
-FROM unnest(ARRAY['AND topk_overlap(ranking, ''[0,1]'') = 2', 'ORDER BY topk_footrule(ranking, ''[0,1]'') LIMIT 1']) clause;
+SET LOCAL enable_bitmapscan = off;
+SELECT compared($$SELECT id FROM scoped WHERE tenant IN (0, 1) AND topk_overlap(ranking, '[0,1]') = 2$$),
+	compared($$SELECT topk_footrule(ranking, '[0,1]') FROM scoped WHERE tenant IN (0, 1) ORDER BY 1 LIMIT 20$$);
 SELECT pg_stat_get_xact_numscans('scoped_tenant_ranking_idx'::regclass) - :before;
 COMMIT;
 

@@ -16,20 +16,18 @@ SET enable_sort = off;
 SET enable_bitmapscan = off;
 
 -- The evidence overflows: ranges and orders go over the lists several times.
-CREATE FUNCTION pages_read(clause text, memory text) RETURNS bigint LANGUAGE plpgsql SET work_mem = '4MB' AS $$
-DECLARE
-	statement text := format('SELECT FROM lists ' || clause, '[0,1,2,3]');
-	before bigint;
+CREATE FUNCTION pages_read(search text, memory text, OUT result text, OUT pages bigint)
+LANGUAGE plpgsql SET work_mem = '4MB' AS $$
 BEGIN
-	ASSERT scans(statement) <> 'no index';
 	PERFORM set_config('work_mem', memory, true);
-	before := pg_stat_get_xact_blocks_fetched('tested'::regclass);
-	EXECUTE statement;
-	RETURN pg_stat_get_xact_blocks_fetched('tested'::regclass) - before;
+	pages := pg_stat_get_xact_blocks_fetched('tested'::regclass);
+	result := compared(format('SELECT ' || search, '[0,1,2,3]'));
+	pages := pg_stat_get_xact_blocks_fetched('tested'::regclass) - pages;
 END $$;
-SELECT clause, pages_read(clause, '64kB') > 2 * pages_read(clause, '4MB') AS overflowed
-FROM unnest(ARRAY['WHERE ranking <~> %L < 0.3', 'WHERE topk_overlap(ranking, %L) >= 2',
-	'ORDER BY ranking <~> %L LIMIT 5', 'ORDER BY topk_rbo(ranking, %L) DESC NULLS LAST LIMIT 5']) clause;
+SELECT search, little.result, enough.result, little.pages > 2 * enough.pages AS overflowed
+FROM unnest(ARRAY['id FROM lists WHERE ranking <~> %L < 0.3', 'id FROM lists WHERE topk_overlap(ranking, %L) >= 2',
+	'ranking <~> %L FROM lists ORDER BY 1 LIMIT 5', 'topk_rbo(ranking, %L) FROM lists ORDER BY 1 DESC NULLS LAST LIMIT 5']) search,
+	pages_read(search, '64kB') little, pages_read(search, '4MB') enough;
 
 SET work_mem = '64kB';
 SELECT compare('lists', 0.12);
@@ -44,9 +42,9 @@ CREATE INDEX ON many USING ktlsh (ranking);
 CREATE FUNCTION scan_memory() RETURNS numeric VOLATILE LANGUAGE sql AS $$
 	SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name ^@ 'ktlsh' AND name ~ 'scan|keys'
 $$;
-CREATE FUNCTION held(clause text, memory text) RETURNS numeric LANGUAGE plpgsql SET work_mem = '4MB' AS $$
+CREATE FUNCTION held(search text, memory text) RETURNS numeric LANGUAGE plpgsql SET work_mem = '4MB' AS $$
 DECLARE
-	statement text := format('SELECT scan_memory() FROM many %s LIMIT 1', format(clause, '[0,1,2]'));
+	statement text := format('SELECT scan_memory() FROM (%s) _ LIMIT 1', search);
 	bytes numeric;
 BEGIN
 	PERFORM set_config('work_mem', memory, true);
@@ -54,13 +52,15 @@ BEGIN
 	EXECUTE statement INTO bytes;
 	RETURN bytes;
 END $$;
-SELECT clause, held(clause, '64kB') < 600000 AS small, held(clause, '16MB') > 2000000 AS large
-FROM unnest(ARRAY['WHERE ranking <~> %L < 0.5', 'WHERE topk_jaccard(ranking, %L) >= 0.5',
-	'ORDER BY ranking <~> %L', 'ORDER BY topk_footrule(ranking, %L)']) clause;
+SELECT form, compared(search), held(search, '64kB') < 600000 AS small, held(search, '16MB') > 2000000 AS large
+FROM unnest(ARRAY['id FROM many WHERE ranking <~> %L < 0.5', 'id FROM many WHERE topk_jaccard(ranking, %L) >= 0.5',
+	'ranking <~> %L FROM many ORDER BY 1 LIMIT 100', 'topk_footrule(ranking, %L) FROM many ORDER BY 1 LIMIT 100']) form,
+	format('SELECT ' || form, '[0,1,2]') search;
 
 -- VACUUM empties lists of many pages.
 DELETE FROM many WHERE id > 5;
-VACUUM (INDEX_CLEANUP on) many;
+CALL wait_until_dead();
+VACUUM (FREEZE, INDEX_CLEANUP on) many;
 SELECT result FROM ktlsh_check('many_ranking_idx'), compare('many', 0.05) result;
 
 -- Rescans, in the memory of the first few: by each measure, with tied queries of changing length.
@@ -70,25 +70,31 @@ BEGIN
 	RETURN (SELECT sum(used_bytes) FROM pg_backend_memory_contexts);
 END $$;
 SELECT memory_used() > 0;
-CREATE FUNCTION rescan(tab text, clause text, times int, OUT scans text, OUT rows bigint, OUT flat bool) LANGUAGE plpgsql AS $$
+CREATE FUNCTION rescan(source text, value text, clause text, times int, OUT scans text, OUT rows bigint, OUT agrees bool, OUT flat bool)
+LANGUAGE plpgsql AS $$
 DECLARE
-	statement text := format($sql$
-		SELECT sum(found), max(used) - min(used) < 40000 FROM (
-			SELECT (SELECT count(*) FROM (SELECT FROM %I %s) _) AS found, CASE WHEN i IN (21, %3$s + 1) THEN memory_used() END AS used
+	statement text := $sql$
+		SELECT sum(found[2]), sum(found[1]), max(used) - min(used) < 40000 FROM (
+			SELECT (SELECT ARRAY[count(*), sum(hashfloat8(value))] FROM (SELECT %s AS value FROM %s %s) _) AS found,
+				CASE WHEN i IN (20, %4$s) THEN memory_used() END AS used
 			FROM (SELECT i, i %% 10 AS n, (ARRAY['[0,[1,2],3]', '[1,0,4,12,5,6,7,8]']::topk[])[1 + i %% 2] AS query
-				FROM generate_series(1, %3$s + 1) i) _) _$sql$, tab, clause, times);
+				FROM generate_series(1, %4$s) i) _ OFFSET 0) _$sql$;
+	digest numeric;
 BEGIN
-	scans := scans(statement);
-	EXECUTE statement INTO rows, flat;
+	clause := format(clause, value);
+	scans := scans(format(statement, value, source, clause, times));
+	EXECUTE format(statement, value, source, clause, times) INTO digest, rows, flat;
+	agrees := digest = times / 10 * sequentially(format(statement, value, source, clause, 10))::numeric; -- the queries repeat
 END $$;
 CREATE TABLE few AS SELECT id % 3 AS scope, ranking FROM lists WHERE id <= 12;
 CREATE INDEX ON few USING ktlsh (scope, ranking);
-SELECT clause, overflowing.*, scoped.* FROM unnest(ARRAY[
-	'ranking <~> query < 0.01', 'topk_overlap(ranking, query) > 4', 'topk_jaccard(ranking, query) > 0.45 + n / 10.0',
-	'topk_rbo(ranking, query, 0.5 + n / 40.0) > 0.99', 'topk_footrule(ranking, query) < n', 'kendall_kp(ranking, query, n / 10.0) < 2',
-	'true ORDER BY ranking <~> query LIMIT 2', 'true ORDER BY topk_rbo(ranking, query, 0.5 + n / 40.0) DESC NULLS LAST LIMIT 2',
-	'true ORDER BY kendall_kp(ranking, query) LIMIT 2']) clause,
-	rescan('lists', 'WHERE ' || clause, 120) overflowing, rescan('few', 'WHERE scope IN (n, 1) AND ' || clause, 10000) scoped;
+SELECT format(clause, value), overflowing.*, scoped.* FROM (VALUES
+	('ranking <~> query', 'AND %s < 0.01'), ('topk_overlap(ranking, query)', 'AND %s > 4'),
+	('topk_jaccard(ranking, query)', 'AND %s > 0.45 + n / 10.0'), ('topk_rbo(ranking, query, 0.5 + n / 40.0)', 'AND %s > 0.99'),
+	('topk_footrule(ranking, query)', 'AND %s < n'), ('kendall_kp(ranking, query, n / 10.0)', 'AND %s < 2'),
+	('ranking <~> query', 'ORDER BY %s LIMIT 2'), ('topk_rbo(ranking, query, 0.5 + n / 40.0)', 'ORDER BY %s DESC NULLS LAST LIMIT 2'),
+	('kendall_kp(ranking, query)', 'ORDER BY %s LIMIT 2')) _ (value, clause),
+	rescan('lists WHERE true', value, clause, 120) overflowing, rescan('few WHERE scope IN (n, 1)', value, clause, 10000) scoped;
 
 -- A concurrent build validates by the rows' one posting in the length list, a small part of the index.
 CREATE TABLE long AS SELECT ARRAY(SELECT generate_series(id, id + 199))::topk AS ranking FROM generate_series(1, 1000) id;
@@ -97,5 +103,7 @@ CREATE INDEX CONCURRENTLY concurrent ON long USING ktlsh (ranking);
 SELECT pg_stat_force_next_flush();
 SELECT pg_stat_get_blocks_fetched('concurrent'::regclass) - pg_stat_get_blocks_fetched('plain'::regclass) AS validating \gset
 SELECT :validating BETWEEN 1 AND leaf_pages / 10, rows, ktlsh_check('concurrent') FROM ktlsh_stats('concurrent');
+DROP INDEX plain;
+SELECT compared($$SELECT ranking FROM long WHERE topk_overlap(ranking, '[300,310,320]') = 3$$);
 
 DROP SCHEMA scratch CASCADE;

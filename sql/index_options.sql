@@ -23,8 +23,11 @@ SELECT split_part(refusals('CREATE %s', 'UNIQUE INDEX ON lists USING ktlsh (rank
 
 -- An index keeps the pairs that it was built with until it is rebuilt.
 CREATE INDEX tested ON lists USING ktlsh (ranking);
+SET enable_seqscan = off;
+SET enable_bitmapscan = off;
 CREATE VIEW shape AS SELECT pairs, fillfactor, postings, leaf_fill > 0.5 AS is_full,
-	ktlsh_check('tested')::text, (ktlsh_explain('tested', '[1,2,3,4,5]', 0.3)).matches FROM ktlsh_stats('tested');
+	ktlsh_check('tested')::text, (ktlsh_explain('tested', '[1,2,3,4,5]', 0.3)).matches,
+	compared($$SELECT id FROM lists WHERE ranking <~> '[1,2,3,4,5]' <= 0.3$$) FROM ktlsh_stats('tested');
 TABLE shape;
 ALTER INDEX tested SET (pairs = 'ALL', fillfactor = 30);
 INSERT INTO lists VALUES (0, '[1,2,3,4]');
@@ -58,9 +61,11 @@ CREATE OPERATOR CLASS other_type FOR TYPE text USING ktlsh AS OPERATOR 1 <~@ (to
 SELECT opcname, amvalidate(c.oid) FROM pg_opclass c JOIN pg_am ON pg_am.oid = opcmethod WHERE amname = 'ktlsh' ORDER BY c.oid;
 
 -- The planner uses no index whose class lacks the operator.
+CREATE VIEW plans AS SELECT scans($$SELECT FROM lists ORDER BY ranking <~> '[1]' LIMIT 1$$) AS nearest,
+	scans($$SELECT FROM lists WHERE ranking <~> '[1]' < 0.1$$) AS within;
+TABLE plans;
 DROP INDEX tested CASCADE;
 CREATE INDEX ON lists USING ktlsh (ranking other_order);
-SET enable_seqscan = off;
-SELECT scans($$SELECT FROM lists ORDER BY ranking <~> '[1]' LIMIT 1$$), scans($$SELECT FROM lists WHERE ranking <~> '[1]' < 0.1$$);
+TABLE plans;
 
 DROP SCHEMA scratch CASCADE;

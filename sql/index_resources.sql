@@ -32,7 +32,8 @@ CREATE INDEX partial ON big USING ktlsh (ranking) WHERE id <= 100;
 TABLE counts;
 ALTER TABLE big SET (autovacuum_enabled = off); -- from 18 on, a build then counts no rows
 DELETE FROM big WHERE id <= 10;
-VACUUM (INDEX_CLEANUP on) big;
+CALL wait_until_dead();
+VACUUM (FREEZE, INDEX_CLEANUP on) big;
 TABLE counts;
 DROP INDEX partial;
 
@@ -82,7 +83,6 @@ CREATE FUNCTION index_pages_read(statement text) RETURNS bigint LANGUAGE plpgsql
 DECLARE
 	before bigint := pg_stat_get_xact_blocks_fetched('tested'::regclass);
 BEGIN
-	ASSERT scans(statement) <> 'no index';
 	EXECUTE statement;
 	RETURN pg_stat_get_xact_blocks_fetched('tested'::regclass) - before;
 END $$;
@@ -94,17 +94,20 @@ SET ktlsh.probes = 1;
 SELECT pages AS whole_list FROM ktlsh_explain('tested', :query, 0.1) \gset
 RESET ktlsh.scheme;
 RESET ktlsh.probes;
-SELECT index_pages_read(format('SELECT id FROM big ' || clause, :query)) < :whole_list / 4, clause
+SELECT compared(search), index_pages_read(search) < :whole_list / 4, clause
 FROM unnest(ARRAY['WHERE ranking <~> %L < 0.1', 'ORDER BY ranking <~> %L LIMIT 1',
-	'WHERE ranking <~> %1$L < 0.1 ORDER BY ranking <~> %1$L']) clause;
+	'WHERE ranking <~> %1$L < 0.1 ORDER BY ranking <~> %1$L']) clause,
+	format('SELECT id FROM big ' || clause, :query) search;
 
 -- VACUUM empties buckets of many pages, and then the whole index.
 DELETE FROM big WHERE id % 2 = 0 OR id > 2000;
-VACUUM (INDEX_CLEANUP on) big;
+CALL wait_until_dead();
+VACUUM (FREEZE, INDEX_CLEANUP on) big;
 \set searches 'id FROM big WHERE ranking <~> ''[1]'' < 1\nid FROM big WHERE ranking <~> ''[50001,1]'' < 0.7\nid FROM big ORDER BY ranking <~> ''[1]'', id LIMIT 5'
 SELECT try_each('SELECT %s', :'searches');
 DELETE FROM big;
-VACUUM (INDEX_CLEANUP on) big;
+CALL wait_until_dead();
+VACUUM (FREEZE, INDEX_CLEANUP on) big;
 SELECT try_each('SELECT %s', :'searches');
 INSERT INTO big VALUES (1, '[50001,1]');
 SELECT try_each('SELECT %s', :'searches');
@@ -124,16 +127,18 @@ CREATE FUNCTION memory_used() RETURNS numeric VOLATILE LANGUAGE plpgsql AS $$
 BEGIN
 	RETURN (SELECT sum(used_bytes) FROM pg_backend_memory_contexts);
 END $$;
-CREATE FUNCTION rescan(clause text, OUT scans text, OUT rows bigint, OUT flat bool) LANGUAGE plpgsql AS $$
+CREATE FUNCTION rescan(clause text, OUT scans text, OUT agrees bool, OUT flat bool) LANGUAGE plpgsql AS $$
 DECLARE
-	statement text := format($sql$
+	statement text := $sql$
 		SELECT sum(found), max(used) - min(used) < 300000 FROM (
-			SELECT (SELECT count(*) FROM (SELECT FROM few %s) _) AS found,
+			SELECT (SELECT sum(1 + k0) FROM (SELECT kendall_k0(ranking, query) AS k0 FROM few %s) _) AS found,
 				CASE WHEN i IN (1000, 100000) THEN memory_used() END AS used
-			FROM (SELECT i, ARRAY[i %% 20, 100, 101]::topk AS query FROM generate_series(1, 100000) i) _) _$sql$, clause);
+			FROM (SELECT i, ARRAY[i %% 20, 100, 101]::topk AS query FROM generate_series(1, %s) i) _) _$sql$;
+	digest numeric;
 BEGIN
-	scans := scans(statement);
-	EXECUTE statement INTO rows, flat;
+	scans := scans(format(statement, clause, 100000));
+	EXECUTE format(statement, clause, 100000) INTO digest, flat;
+	agrees := digest = 5000 * sequentially(format(statement, clause, 20))::numeric; -- the queries repeat
 END $$;
 CREATE TABLE few AS SELECT ARRAY[i, 100, 101]::topk AS ranking FROM generate_series(1, 10) i;
 CREATE INDEX ON few USING ktlsh (ranking);

@@ -7,12 +7,13 @@
 CREATE TABLE adjacent AS SELECT id, items, items::topk AS ranking
 FROM generate_series(1, 1000) id, items(id, id % 20, 10, 60) WHERE cardinality(items) = 10;
 CREATE TABLE all_pairs AS TABLE adjacent;
-CREATE INDEX adjacent_index ON adjacent USING ktlsh (ranking);
-CREATE INDEX all_pairs_index ON all_pairs USING ktlsh (ranking) WITH (pairs = 'all');
 
+-- The answers are found before there is an index.
 CREATE TABLE trials AS SELECT q.items AS q, q.ranking AS query, theta, ARRAY(
 	SELECT id FROM adjacent WHERE kendall_k0(ranking, q.ranking) / 100.0 <= theta) AS answer
 FROM adjacent q, unnest('{0.1,0.2,0.3}'::float8[]) theta WHERE id <= 10;
+CREATE INDEX adjacent_index ON adjacent USING ktlsh (ranking);
+CREATE INDEX all_pairs_index ON all_pairs USING ktlsh (ranking) WITH (pairs = 'all');
 
 CREATE FUNCTION explained(tab text, scheme text, probes int, query topk, theta float8,
 	OUT used text, OUT buckets bigint, OUT pages bigint, OUT postings bigint,
@@ -55,12 +56,15 @@ WHERE scheme !~ 'inverted' AND theta = 0.3 GROUP BY 1, 2 ORDER BY 1, 2;
 CREATE TABLE alike AS
 SELECT id, to_topk(ARRAY(SELECT i FROM generate_series(1, 30) i ORDER BY i + (hashint8extended(id, i) & 15), i), 10) AS ranking
 FROM generate_series(1, 20000) id;
+CREATE TABLE counts AS SELECT q.ranking AS query, theta, (SELECT count(*) FROM alike WHERE ranking <~> q.ranking <= theta) AS answer
+FROM alike q, unnest('{0.02,0.1,0.2}'::float8[]) theta WHERE id <= 30;
 CREATE INDEX alike_index ON alike USING ktlsh (ranking);
-SELECT bool_or(scheme = 'auto: pairs') AS pairs, bool_and(candidates <= postings) AS consistent
-FROM alike, unnest('{0.02,0.1,0.2}'::float8[]) theta, ktlsh_explain('alike_index', ranking, theta) WHERE id <= 30;
+SELECT bool_or(scheme = 'auto: pairs') AS pairs, bool_and(candidates <= postings) AS consistent, count(*) FILTER (WHERE matches = answer) AS exact
+FROM counts, ktlsh_explain('alike_index', query, theta);
 
 -- Radii that admit nothing, or every row, need no list.
-SELECT theta, buckets, candidates, matches
+SELECT theta, buckets, candidates, matches,
+	sequentially(format('SELECT count(*) FROM adjacent WHERE ranking <~> ''[1,2,3]'' <= %L', theta))
 FROM unnest('{-1,1,NaN}'::float8[]) theta, ktlsh_explain('adjacent_index', '[1,2,3]', theta);
 SELECT ktlsh_explain('adjacent_index', NULL, 0.1) IS NULL, matches FROM ktlsh_explain('adjacent_index', '[]', 0.5);
 

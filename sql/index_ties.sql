@@ -57,11 +57,11 @@ FROM generate_series(1, 10000) id;
 SET enable_seqscan = off;
 SET enable_sort = off;
 SET enable_bitmapscan = off;
-SELECT clause, node->>'Index Name', (node->'Actual Rows')::int, (node->'Shared Hit Blocks')::int + (node->'Shared Read Blocks')::int < 70 AS few_pages
+SELECT clause, compared(search), (node->'Shared Hit Blocks')::int + (node->'Shared Read Blocks')::int < 70 AS few_pages
 FROM unnest(ARRAY['WHERE ranking <~> %L < 0.2', 'WHERE topk_overlap(ranking, %L) >= 3', 'WHERE topk_jaccard(ranking, %L) > 0.5',
 	'WHERE topk_rbo(ranking, %L) > 0.7', 'WHERE topk_footrule(ranking, %L) < 9', 'WHERE kendall_kp(ranking, %L) < 5',
 	'ORDER BY ranking <~> %L LIMIT 10', 'ORDER BY topk_rbo(ranking, %L) DESC LIMIT 10', 'ORDER BY kendall_kp(ranking, %L) LIMIT 10']) clause,
-	plan_nodes(format('SELECT id FROM lists ' || clause, '[10,[11,12],13,14]'), 'ANALYZE, BUFFERS') node
+	format('SELECT ranking FROM lists ' || clause, '[10,[11,12],13,14]') search, plan_nodes(search, 'ANALYZE, BUFFERS') node
 WHERE node ? 'Index Name';
 SELECT postings, candidates, matches FROM ktlsh_explain('tested', '[10,[11,12],13,14]', 0.2);
 

@@ -47,16 +47,17 @@ $$);
 
 -- Parameters, and joins within scopes, where NULL joins nothing
 SET plan_cache_mode = force_generic_plan;
-PREPARE nearest (bigint, text[], topk) AS SELECT count(*), count(ranking), min(tenant), max(tenant) FROM (
-	SELECT * FROM lists WHERE tenant = $1 AND locale = ANY ($2) ORDER BY topk_jaccard(ranking, $3) DESC LIMIT 100) _;
-SELECT scans($$EXECUTE nearest (1, '{de}', '[1]')$$);
-EXECUTE nearest (1, '{de}', '[0,1,2]');
-EXECUTE nearest (2, '{de,en}', '[0,1,2]');
-EXECUTE nearest (3, '{en}', NULL);
-EXECUTE nearest (NULL, '{de}', '[0,1,2]');
+SELECT $$(bigint, text[], topk) AS SELECT ARRAY(SELECT (tenant, topk_jaccard(ranking, $3)) FROM lists
+	WHERE tenant = $1 AND locale = ANY ($2) ORDER BY topk_jaccard(ranking, $3) DESC LIMIT 100)::text[]$$ AS nearest \gset
+PREPARE nearest :nearest;
+PREPARE reference :nearest;
+CREATE FUNCTION executed(statement text, OUT result text[]) LANGUAGE plpgsql AS $$ BEGIN EXECUTE statement INTO result; END $$;
+SELECT arguments, scans('EXECUTE nearest ' || arguments), cardinality(got), got = sequentially('EXECUTE reference ' || arguments)::text[]
+FROM unnest(ARRAY[$$(1, '{de}', '[0,1,2]')$$, $$(2, '{de,en}', '[0,1,2]')$$, $$(3, '{en}', NULL)$$, $$(NULL, '{de}', '[0,1,2]')$$]) arguments,
+	executed('EXECUTE nearest ' || arguments) got;
 RESET plan_cache_mode;
 ANALYZE lists;
-SELECT got.scans, cardinality(got.ids), got.ids @> due.ids AND cardinality(got.ids) = cardinality(due.ids)
+SELECT got.scans, due.scans, cardinality(got.ids), got.ids @> due.ids AND cardinality(got.ids) = cardinality(due.ids)
 FROM unnest(ARRAY['topk_overlap(a.ranking, b.ranking) >= 6', 'b.ranking <~> a.ranking < 0.1', 'kendall_kp(a.ranking, b.ranking) <= 10']) near,
 	concat('SELECT a.id * 1000 + b.id, 0 FROM lists a JOIN lists b ON (a.tenant, a.locale) = (b.tenant, b.locale) AND a.id < b.id AND ', near) pairs,
 	search_by('index', pairs) got, search_by('seq', pairs) due;

@@ -56,7 +56,7 @@ CREATE INDEX ON lists USING hash ((items::topk));
 SET enable_seqscan = off;
 SET enable_bitmapscan = off;
 EXPLAIN (COSTS OFF) SELECT id FROM lists WHERE items::topk = '[]';
-SELECT id FROM lists WHERE items::topk = '[]';
+SELECT ARRAY(SELECT id FROM lists WHERE items::topk = '[]'), array_agg(id) FROM lists WHERE items = '{}';
 
 -- Other SQL means what it meant: what worked is not ambiguous, and what failed still fails.
 SELECT format('%-45s %s', expression, left(coalesce(pg_temp.try(expression), 'NULL'), 5)) FROM unnest(ARRAY[

@@ -24,7 +24,7 @@ SELECT ranking, topk_length(ranking), topk_head(ranking, 0), topk_head(ranking, 
 	topk_position(ranking, 5000000000), topk_overlap(ranking, '[4,"05",5]')
 FROM unnest(ARRAY['[2,5,4]', '[5000000000,5]', '["05","Heat",5]', '[]', NULL]::topk[]) ranking;
 SELECT topk_head('[1]', -1);
-SELECT topk_position(ARRAY[gen_random_uuid(), id]::topk, id) FROM gen_random_uuid() id;
+SELECT topk_position(ARRAY[md5('a')::uuid, id]::topk, id) FROM CAST(md5('b') AS uuid) id;
 SELECT * FROM topk_items('["Heat",-5,""]') WITH ORDINALITY;
 SELECT count(*) FROM topk_items('[]');
 SELECT topk_items(ranking) FROM unnest(ARRAY['[1,2]', NULL, '[3]']::topk[]) ranking;

@@ -77,7 +77,7 @@ SELECT count(*) FILTER (WHERE true = ANY (ties)) > 150, count(DISTINCT (codes, t
 	bool_and(ranking = ALL (ARRAY[written::text::topk, ranking::text::topk, ranking::jsonb::topk,
 		ranking::json::topk, translate(written::text, '[]', '{}')::topk]))
 FROM lists;
-SELECT bool_and(topk_position(ranking, item) = place) FROM lists JOIN places USING (id);
+SELECT bool_and(topk_position(ranking, item) IS NOT DISTINCT FROM place) FROM lists JOIN places USING (id);
 SELECT bool_and(topk_head(ranking, k) = to_topk(written, k) AND topk_break_ties(topk_head(ranking, k))::text[] =
 	ARRAY(SELECT item FROM places p WHERE p.id = l.id AND place <= k ORDER BY place, code))
 FROM lists l, unnest('{1,3,8,9}'::int[]) k;
@@ -107,11 +107,14 @@ FROM (VALUES ('[1,2,3]'::topk, 400), ('[[1,2],3]', 300), ('[1,[2,3]]', 200), ('[
 	generate_series(1, copies);
 ANALYZE twins;
 SELECT n_distinct, most_common_vals, most_common_freqs FROM pg_stats WHERE tablename = 'twins' AND attname = 'ranking';
+CREATE TEMP VIEW equal AS SELECT copies, count(*) FROM twins WHERE ranking = '[1,[3,2]]' GROUP BY copies;
+CREATE TEMP VIEW inside AS SELECT copies, count(*) FROM twins WHERE ranking > '[1,2,3]' AND ranking < '[[1,2,3]]' GROUP BY copies;
+CREATE TEMP TABLE sequential AS SELECT ARRAY(SELECT equal::text FROM equal) AS equal, ARRAY(SELECT inside::text FROM inside ORDER BY 1) AS inside;
 SET enable_seqscan = off;
 SET enable_bitmapscan = off;
 CREATE INDEX twins_hash ON twins USING hash (ranking);
 EXPLAIN (COSTS OFF) SELECT copies FROM twins WHERE ranking = '[1,[3,2]]';
-SELECT copies, count(*) FROM twins WHERE ranking = '[1,[3,2]]' GROUP BY copies;
+SELECT equal, equal = ARRAY(SELECT found::text FROM equal found) FROM sequential;
 CREATE INDEX twins_btree ON twins (ranking);
 EXPLAIN (COSTS OFF) SELECT copies FROM twins WHERE ranking > '[1,2,3]' AND ranking < '[[1,2,3]]';
-SELECT copies, count(*) FROM twins WHERE ranking > '[1,2,3]' AND ranking < '[[1,2,3]]' GROUP BY copies ORDER BY copies;
+SELECT inside, inside = ARRAY(SELECT found::text FROM inside found ORDER BY 1) FROM sequential;
