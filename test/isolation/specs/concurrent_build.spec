@@ -11,8 +11,21 @@ setup
 		PERFORM pg_advisory_xact_lock_shared(1) WHERE id = 5;
 		RETURN true;
 	END $$;
+	CREATE FUNCTION search(clauses text, OUT index_has jsonb, OUT rows text, OUT as_seqscan boolean) LANGUAGE plpgsql
+	SET enable_seqscan = off SET enable_bitmapscan = off SET enable_sort = off AS $$
+	DECLARE
+		statement text := 'SELECT string_agg(id::text, '' '') FROM (SELECT * FROM %s ' || clauses || ') found';
+		due text;
+	BEGIN
+		EXECUTE 'EXPLAIN (FORMAT JSON) ' || format(statement, 'lists') INTO index_has;
+		index_has := jsonb_path_query_array(index_has,
+			'strict $.** ? (@."Index Name" == "lists_index").keyvalue().key ? (@ like_regex "Index Cond|Order By")');
+		EXECUTE format(statement, 'lists') INTO rows;
+		EXECUTE format(statement, '(TABLE lists OFFSET 0) _') INTO due;
+		as_seqscan := rows = due;
+	END $$;
 }
-teardown { DROP TABLE lists; DROP FUNCTION gate; }
+teardown { DROP TABLE lists; DROP FUNCTION gate, search; }
 
 session builder
 step create { CREATE INDEX lists_index ON lists USING ktlsh (ranking) WHERE gate(id); }
@@ -21,24 +34,16 @@ step create_scoped { CREATE INDEX CONCURRENTLY lists_index ON lists USING ktlsh 
 step reindex_concurrently { REINDEX INDEX CONCURRENTLY lists_index; }
 step verify
 {
-	BEGIN;
-	SET LOCAL enable_seqscan = off;
-	SET LOCAL enable_sort = off;
-	SELECT id, note FROM lists WHERE gate(id) AND ranking <~> '[1,2,3]' < 0.1;
-	SELECT id, ranking FROM lists WHERE gate(id) ORDER BY ranking <~> '[7,8]' LIMIT 2;
-	SELECT ktlsh_check('lists_index'), pg_stat_get_xact_numscans('lists_index'::regclass) AS scans;
-	COMMIT;
+	SELECT * FROM search($$WHERE gate(id) AND ranking <~> '[1,2,3]' < 0.1 ORDER BY id$$);
+	SELECT * FROM search($$WHERE gate(id) ORDER BY ranking <~> '[7,8]' LIMIT 2$$);
+	SELECT ktlsh_check('lists_index');
 }
 step verify_scoped
 {
-	BEGIN;
-	SET LOCAL enable_seqscan = off;
-	SET LOCAL enable_sort = off;
-	SELECT id FROM lists WHERE gate(id) AND note = 'new' AND ranking <~> '[1,2,3]' < 0.1;
-	SELECT id FROM lists WHERE gate(id) AND note = 'updated' ORDER BY ranking <~> '[7,8]';
-	SELECT id FROM lists WHERE gate(id) AND note IS NULL ORDER BY ranking <~> '[7,8]' LIMIT 2;
-	SELECT ktlsh_check('lists_index'), pg_stat_get_xact_numscans('lists_index'::regclass) AS scans;
-	COMMIT;
+	SELECT * FROM search($$WHERE gate(id) AND note = 'new' AND ranking <~> '[1,2,3]' < 0.1 ORDER BY id$$);
+	SELECT * FROM search($$WHERE gate(id) AND note = 'updated' ORDER BY ranking <~> '[7,8]'$$);
+	SELECT * FROM search($$WHERE gate(id) AND note IS NULL ORDER BY ranking <~> '[7,8]' LIMIT 2$$);
+	SELECT ktlsh_check('lists_index');
 }
 
 session writer

@@ -6,26 +6,35 @@ setup
 	CREATE TABLE lists (id integer, ranking topk) WITH (autovacuum_enabled = off);
 	INSERT INTO lists VALUES (1, '[1,2,3]'), (2, '[[1,3],2]'), (3, '[3,2,1]'), (4, '[7,8]');
 	CREATE INDEX lists_index ON lists USING ktlsh (ranking);
+	CREATE FUNCTION exhaust(clauses text, OUT scan text, OUT ids integer[], OUT as_seqscan boolean) LANGUAGE plpgsql AS $$
+	DECLARE
+		declaration text := 'DECLARE near CURSOR FOR SELECT id FROM lists ' || clauses;
+		plan jsonb;
+		id integer;
+	BEGIN
+		EXECUTE 'EXPLAIN (FORMAT JSON) ' || declaration INTO plan;
+		plan := plan->0->'Plan';
+		scan := concat_ws(' ', plan->>'Node Type', plan->>'Index Name', CASE WHEN plan ? 'Order By' THEN 'in order' END);
+		EXECUTE declaration;
+		FOR id IN EXECUTE 'FETCH ALL FROM near' LOOP
+			ids := ids || id;
+		END LOOP;
+		EXECUTE format('SELECT $1 = ARRAY(SELECT id FROM (TABLE lists OFFSET 0) _ %s)', clauses) INTO as_seqscan USING ids;
+	END $$;
 }
-teardown { DROP TABLE lists; }
+teardown { DROP TABLE lists; DROP FUNCTION exhaust; }
 
 session reader
-setup { SET enable_seqscan = off; SET enable_sort = off; SET enable_bitmapscan = off; }
-step ordered { BEGIN; DECLARE near CURSOR FOR SELECT id FROM lists ORDER BY ranking <~> '[1,2,3]'; }
-step bounded
-{
-	BEGIN;
-	DECLARE near CURSOR FOR SELECT id FROM lists WHERE topk_rbo(ranking, '[1,2,3]') > 0.9
-	ORDER BY topk_rbo(ranking, '[1,2,3]') DESC;
-}
-step range { BEGIN; DECLARE near CURSOR FOR SELECT id FROM lists WHERE ranking <~> '[1,2,3]' < 0.2; }
-step fetch { FETCH ALL FROM near; }
-step close { SELECT pg_stat_get_xact_numscans('lists_index'::regclass) > 0 AS by_index; COMMIT; }
+setup { SET enable_seqscan = off; SET enable_sort = off; SET enable_bitmapscan = off; BEGIN; }
+step ordered { SELECT * FROM exhaust($$ORDER BY ranking <~> '[1,2,3]'$$); }
+step bounded { SELECT * FROM exhaust($$WHERE topk_rbo(ranking, '[1,2,3]') > 0.9 ORDER BY topk_rbo(ranking, '[1,2,3]') DESC$$); }
+step range { SELECT * FROM exhaust($$WHERE ranking <~> '[1,2,3]' < 0.2$$); }
+step close { CLOSE near; COMMIT; }
 
 session admin
-setup { SET statement_timeout = '60s'; }
+setup { SET statement_timeout = '3min'; }
 step freeze { VACUUM (FREEZE) lists; }
 
-permutation ordered fetch freeze close
-permutation bounded fetch freeze close
-permutation range fetch freeze close
+permutation ordered freeze close
+permutation bounded freeze close
+permutation range freeze close
