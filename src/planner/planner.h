@@ -8,6 +8,7 @@
 #define KTLSH_PLANNER_H
 
 #include "nodes/pathnodes.h"
+#include "optimizer/paths.h"
 #include "utils/selfuncs.h"
 
 #include "measure/measure.h"
@@ -144,6 +145,10 @@ extern bool is_own_scan(PlannerInfo *root, const RelOptInfo *rel);
 
 /* hooks.c */
 extern void install_planner_hooks(void);
+
+/* hints.c */
+extern bool run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root,
+							  RelOptInfo *rel, Index number, RangeTblEntry *entry);
 
 /* rows.c */
 extern bool estimate_clauses(PlannerInfo *root, List *clauses);

@@ -1,0 +1,77 @@
+/*
+ * Our paths under another library's hints.
+ *
+ * pg_hint_plan's hook drops a hinted table's paths, and has the server make them again
+ * under settings that it puts back before it returns.  Ours must be made meanwhile, and
+ * the only code of ours that the server calls then is an index's cost estimator.  So
+ * while another hook runs, each ktlsh index has a stand-in for that, and looks worth a
+ * path with no condition.  The server costs that path and drops it, since the index
+ * claims neither plain nor bitmap scans.
+ */
+#include "postgres.h"
+
+#include "planner/planner.h"
+
+static void on_fresh_paths(PlannerInfo *root, IndexPath *path, double loop_count,
+						   Cost *startup, Cost *total, Selectivity *selectivity,
+						   double *correlation, double *pages);
+
+static void
+set_watched(IndexOptInfo *index, bool watched)
+{
+	index->amcostestimate = watched ? on_fresh_paths : ktlsh_cost_estimate;
+	index->amoptionalkey = watched;
+
+	/* A partial index has this already, if the query implies its predicate. */
+	if (index->indpred == NIL)
+		index->predOK = watched;
+}
+
+/* A hint may have removed some of the indexes, and freed them. */
+static void
+stop_watching(const RelOptInfo *rel)
+{
+	ListCell *cell;
+
+	foreach(cell, rel->indexlist)
+	{
+		IndexOptInfo *index = lfirst(cell);
+
+		if (index->amcostestimate == on_fresh_paths)
+			set_watched(index, false);
+	}
+}
+
+static void
+on_fresh_paths(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup,
+			   Cost *total, Selectivity *selectivity, double *correlation,
+			   double *pages)
+{
+	RelOptInfo *rel = path->indexinfo->rel;
+
+	stop_watching(rel);
+	add_index_paths(root, rel);
+	*startup = *total = *selectivity = *correlation = *pages = 0;
+}
+
+/* Returns whether our paths were added while the hook ran. */
+bool
+run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root, RelOptInfo *rel,
+				  Index number, RangeTblEntry *entry)
+{
+	bool may_add = entry->tablesample == NULL && catalog_get() != NULL;
+	List *watched = may_add ? our_indexes(rel) : NIL;
+	bool added;
+	ListCell *cell;
+
+	foreach(cell, watched)
+		set_watched(lfirst(cell), true);
+	hook(root, rel, number, entry);
+	if (watched == NIL)
+		return false;
+
+	/* None counts as ours while it is watched. */
+	added = our_indexes(rel) != NIL;
+	stop_watching(rel);
+	return added;
+}
