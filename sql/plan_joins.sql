@@ -68,6 +68,12 @@ SET enable_mergejoin = off;
 SET enable_partitionwise_join = on;
 \set regional 'SELECT a.id, b.id FROM parts a JOIN parts b ON a.region = b.region AND a.ranking <~> b.ranking < 0.1'
 SELECT try(:'regional'), count(*) AS joins FROM plan_nodes(:'regional') node WHERE node ? 'Join Type';
+CREATE INDEX ON parts (id);
+\set either 'SELECT a.id, b.id FROM parts a JOIN parts b ON a.region = b.region AND (a.ranking <~> b.ranking < 0.1 OR a.id + 2 = b.id)'
+SET enable_bitmapscan = on;
+SELECT try(:'either'), count(*) AS joins FROM plan_nodes(:'either') node WHERE node ? 'Join Type';
+SET enable_bitmapscan = off;
+DROP INDEX parts_id_idx;
 RESET enable_partitionwise_join;
 SELECT try(:'regional'), count(*) AS joins FROM plan_nodes(:'regional') node WHERE node ? 'Join Type';
 

@@ -100,6 +100,9 @@ other_bitmap(const Access *access, List *restrictions)
 	}
 
 	create_index_paths(access->root, copy);
+
+	/* Before 17, join clauses left here keep the paths out of a join of partitions. */
+	copy->baserestrictinfo = access->rel->baserestrictinfo;
 	foreach(cell, copy->pathlist)
 	{
 		Path *bitmap = lfirst_node(BitmapHeapPath, cell)->bitmapqual;
