@@ -4,10 +4,13 @@
  */
 #include "postgres.h"
 
+#include "access/table.h"
+#include "access/tableam.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/pathnode.h"
+#include "parser/parsetree.h"
 
 #include "compat.h"
 #include "planner/planner.h"
@@ -246,6 +249,18 @@ best_bitmap(const Access *access, List *candidates, List *restrictions, List *co
 		other_bitmap(access, list_difference_ptr(restrictions, best->used)));
 }
 
+/* A table's access method need not have them.  The table is locked already. */
+static bool
+has_bitmap_scans(const Access *access)
+{
+	Relation table =
+		table_open(planner_rt_fetch(access->rel->relid, access->root)->relid, NoLock);
+	bool has_them = table->rd_tableam->scan_bitmap_next_tuple != NULL;
+
+	table_close(table, NoLock);
+	return has_them;
+}
+
 void
 add_bitmap_path(const Access *access, List *range_paths, List *restrictions)
 {
@@ -256,7 +271,7 @@ add_bitmap_path(const Access *access, List *range_paths, List *restrictions)
 	foreach(cell, range_paths)
 		candidates = lappend(candidates, search_bitmap(access, lfirst(cell)));
 	best = best_bitmap(access, candidates, restrictions, NIL);
-	if (best == NULL)
+	if (best == NULL || !has_bitmap_scans(access))
 		return;
 	add_path(access->rel, make_heap_path(access, best->path));
 	if (access->rel->consider_parallel && bms_is_empty(access->outer))

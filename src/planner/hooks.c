@@ -73,7 +73,14 @@ on_relation_info(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *re
 	if (rel->fdwroutine != NULL && catalog_get() != NULL &&
 		rel->fdwroutine->GetForeignRelSize ==
 			GetFdwRoutineByServerId(rel->serverid)->GetForeignRelSize)
-		rel->fdwroutine->GetForeignRelSize = on_foreign_size;
+	{
+		/* Some wrappers give out a static one. */
+		FdwRoutine *routine = palloc(sizeof(FdwRoutine));
+
+		*routine = *rel->fdwroutine;
+		routine->GetForeignRelSize = on_foreign_size;
+		rel->fdwroutine = routine;
+	}
 
 	foreach(cell, our_indexes(rel))
 	{

@@ -1,5 +1,5 @@
-# What a planner test in SQL cannot set up: another library's hook, and the extended
-# query protocol.
+# What a planner test in SQL cannot set up: another library's hook or kind of table,
+# and the extended query protocol.
 use strict;
 use warnings;
 
@@ -13,12 +13,13 @@ my ($pgxs) = run_command([ 'pg_config', '--pgxs' ]);
 
 # The server's account may be unable to write a compiler cache that is on PATH.
 $ENV{CCACHE_DISABLE} = 1;
-copy('test/planner/fresh_paths.c', $build) or die "could not copy the hook: $!";
+copy($_, $build) or die "could not copy $_: $!" for glob 'test/planner/*.c';
 system_or_bail('make', '-s', '-C', $build, '-f', $pgxs, "PGXS=$pgxs",
-	'MODULES=fresh_paths', 'with_llvm=no');
+	'MODULES=fresh_paths other_tables', 'with_llvm=no');
 
 my $node = new_server('main');
 my $q = "'[0,1,2,3,4,5,6,7,8,9]'";
+my $sequential = 'SET enable_indexscan = off; SET enable_bitmapscan = off;';
 
 $node->safe_psql('postgres', 'CREATE EXTENSION ktlsh;' . lists_script(5000) . 'ANALYZE');
 
@@ -34,7 +35,56 @@ for my $order ([ "$build/fresh_paths", 'ktlsh' ], [ 'ktlsh', "$build/fresh_paths
 		like($plan, qr/lists_ranking/, "$first loaded first: $search");
 		is(scalar(() = $notices =~ /afresh/g), 1, 'the hook ran once');
 	}
+
+	# As under the hints NoIndexScan and NoBitmapScan.
+	my $near = "ranking <~> $q < 0.2";
+	my $bitmap = qr/Bitmap Index Scan on lists_ranking/;
+
+	for my $case (
+		[ 'indexscan', "count(*) FROM lists WHERE $near", $bitmap ],
+		[ 'bitmapscan', "count(*) FROM lists WHERE $near", qr/Index Scan using lists_ranking/ ],
+		[ 'bitmapscan', "count(*) FROM lists WHERE $near OR ranking <~> '[50]' < 0.1", qr/Seq Scan/ ],
+		[ 'indexscan', "ranking <~> $q FROM lists ORDER BY 1 LIMIT 5", qr/Seq Scan/ ],
+		[ 'indexscan', 'count(*) FROM lists a JOIN lists b ON a.ranking <~> b.ranking < 0.2 AND a.id < 9', $bitmap ])
+	{
+		my ($off, $query, $expected) = @$case;
+		my $hinted = "LOAD '$order->[0]'; LOAD '$order->[1]'; "
+		  . "SET client_min_messages = warning; SET fresh_paths.off = enable_$off;";
+
+		like($node->safe_psql('postgres', "$hinted EXPLAIN SELECT $query"),
+			$expected, "$first loaded first, no $off: $query");
+		is( $node->safe_psql('postgres', "$hinted SELECT $query"),
+			$node->safe_psql('postgres', "$sequential SELECT $query"),
+			'the rows of a sequential scan');
+	}
 }
+
+$node->safe_psql(
+	'postgres', qq{
+	CREATE FUNCTION no_bitmaps(internal) RETURNS table_am_handler AS '$build/other_tables' LANGUAGE C;
+	CREATE ACCESS METHOD no_bitmaps TYPE TABLE HANDLER no_bitmaps;
+	CREATE TABLE unmapped (id int, ranking topk) USING no_bitmaps;
+	CREATE INDEX ON unmapped USING ktlsh (ranking);
+	INSERT INTO unmapped SELECT id, ranking FROM lists;
+
+	CREATE FUNCTION static_wrapper() RETURNS fdw_handler AS '$build/other_tables' LANGUAGE C;
+	CREATE FOREIGN DATA WRAPPER static_wrapper HANDLER static_wrapper;
+	CREATE SERVER nowhere FOREIGN DATA WRAPPER static_wrapper;
+	CREATE FOREIGN TABLE wrapped (ranking topk) SERVER nowhere;});
+
+my $within = "WHERE ranking <~> $q < 0.2";
+
+like($node->safe_psql('postgres', "EXPLAIN SELECT id FROM unmapped $within"),
+	qr/Index Scan using/, 'a table without bitmap scans has index scans');
+unlike(
+	$node->safe_psql('postgres', "SET enable_indexscan = off; EXPLAIN SELECT id FROM unmapped $within"),
+	qr/Bitmap/, 'and is given no bitmap scan');
+is( $node->safe_psql('postgres', "SELECT count(*) FROM unmapped $within"),
+	$node->safe_psql('postgres', "$sequential SELECT count(*) FROM lists $within"),
+	'the rows of a sequential scan');
+
+is( $node->safe_psql('postgres', "SELECT count(*) FROM wrapped $within;" x 2),
+	"0\n0", "a wrapper's static routine is left alone");
 
 # Only the row's later items are in the query, so one probe misses it.  pgbench fails
 # on a division by zero.
