@@ -48,8 +48,8 @@ SET work_mem = '64kB';
 CREATE INDEX spilling ON lists USING ktlsh (ranking);
 SET enable_seqscan = off;
 SET enable_bitmapscan = off;
-SELECT node->>'Index Name', (node->'Temp Written Blocks')::int > 0 AS spilled
-FROM plan_nodes($$SELECT id FROM lists WHERE ranking <~> '[0,1,2]' < 1$$, 'ANALYZE, BUFFERS') node;
+SELECT compared(search), (node->'Temp Written Blocks')::int > 0 AS spilled
+FROM concat($$SELECT id FROM lists WHERE ranking <~> '[0,1,2]' < 1$$) search, plan_nodes(search, 'ANALYZE, BUFFERS') node;
 RESET enable_seqscan;
 RESET enable_bitmapscan;
 DROP INDEX spilling;
@@ -71,8 +71,8 @@ INSERT INTO lists VALUES (0, '[]'), (-1, NULL), (-2, '[-1]'), (-3, '[0]');
 INSERT INTO queries (query) SELECT ranking FROM lists WHERE id IN (1, 2);
 CREATE INDEX giving_up ON lists USING ktlsh (ranking) WITH (fillfactor = 10);
 SET enable_sort = off;
-SELECT node->>'Index Name', (node->'Shared Hit Blocks')::int + (node->'Shared Read Blocks')::int < 4000 AS few_pages
-FROM queries, plan_nodes(format('SELECT id FROM lists ORDER BY ranking <~> %L', query), 'ANALYZE, BUFFERS') node;
+SELECT compared(search), (node->'Shared Hit Blocks')::int + (node->'Shared Read Blocks')::int < 4000 AS few_pages
+FROM queries, format('SELECT ranking <~> %L FROM lists ORDER BY 1', query) search, plan_nodes(search, 'ANALYZE, BUFFERS') node;
 RESET enable_sort;
 DROP INDEX giving_up;
 SELECT pairs, result FROM compare_kinds(85, '{adjacent}');

@@ -69,7 +69,7 @@ CREATE FUNCTION memory_used() RETURNS numeric VOLATILE LANGUAGE plpgsql AS $$
 BEGIN
 	RETURN (SELECT sum(used_bytes) FROM pg_backend_memory_contexts);
 END $$;
-SELECT memory_used() > 0;
+DO $$ BEGIN PERFORM memory_used(); END $$; -- its first call takes memory
 CREATE FUNCTION rescan(source text, value text, clause text, times int, OUT scans text, OUT rows bigint, OUT agrees bool, OUT flat bool)
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -142,7 +142,7 @@ BEGIN
 END $$;
 CREATE TABLE few AS SELECT ARRAY[i, 100, 101]::topk AS ranking FROM generate_series(1, 10) i;
 CREATE INDEX ON few USING ktlsh (ranking);
-SELECT memory_used() > 0;
+DO $$ BEGIN PERFORM memory_used(); END $$; -- its first call takes memory
 SELECT * FROM rescan('WHERE ranking <~> query < 0.1');
 SELECT * FROM rescan('ORDER BY ranking <~> query LIMIT 1');
 SET enable_bitmapscan = on;
