@@ -6,14 +6,10 @@
 #include "port/pg_bitutils.h"
 #include "utils/memutils.h"
 
-#include "measure/query.h"
+#include "measure/find.h"
 
 /* So sparse that an item which the query lacks mostly meets an empty slot. */
 #define SLOTS_PER_ITEM 16
-
-#define MIX_FIRST 0x85EBCA6BU
-#define MIX_SECOND 0x9E3779B1U
-#define MIX_WIDE UINT64CONST(0x9E3779B97F4A7C15)
 
 uint64 query_table_seed = UINT64CONST(0xD1B54A32D192ED03);
 
@@ -49,7 +45,7 @@ query_prepare(TopkQuery *query, Topk ranking)
 	query->slot_shift = 32 - __builtin_ctz(slot_count);
 
 	query->ranking = ranking;
-	query->has_table = false;
+	query->has_table = query->has_hashes = false;
 	query->is_narrow = ranking.layout == TOPK_INT32 && n <= WORD_ITEMS;
 	if (query->is_narrow)
 		memcpy(query->narrow, ranking.next, n * sizeof(int32));
@@ -62,63 +58,23 @@ query_prepare(TopkQuery *query, Topk ranking)
 	}
 }
 
-/* Both halves of the product count, or one word could undo a change in the last. */
-static inline uint64
-absorb(uint64 hash, uint64 word)
-{
-#ifdef HAVE_INT128
-	uint128 product = (uint128) (hash ^ word) * MIX_WIDE;
-
-	return (uint64) product ^ (uint64) (product >> 64);
-#else
-	hash = (hash ^ word) * MIX_WIDE;
-	return (hash ^ hash >> 32) * (query_table_seed | 1);
-#endif
-}
-
-/* Every byte counts, as addresses may differ only in the middle. */
-static pg_attribute_always_inline uint32
-text_hash(const char *text, int size)
-{
-	uint64 hash = query_table_seed + size;
-	uint64 word = 0;
-
-	if (size >= 8)
-	{
-		for (int at = 0; at < size - 8; at += 8)
-		{
-			memcpy(&word, text + at, 8);
-			hash = absorb(hash, word);
-		}
-		memcpy(&word, text + size - 8, 8);
-	}
-	else if (size >= 4)
-	{
-		uint32 head;
-		uint32 tail;
-
-		memcpy(&head, text, 4);
-		memcpy(&tail, text + size - 4, 4);
-		word = (uint64) head << 32 | tail;
-	}
-	else if (size > 0)
-		word = (uint32) (uint8) text[0] << 24 | (uint8) text[size / 2] << 16 |
-			   (uint32) (uint8) text[size - 1] << 8;
-	return (uint32) (absorb(hash, word) * MIX_WIDE >> 32);
-}
-
-/* The hash is seeded, and not the stored one, so that no items are known to collide. */
 static pg_attribute_always_inline uint32
 first_slot(const TopkQuery *query, TopkItem item)
 {
-	uint32 hash = (uint32) item.number;
+	return seeded_hash(item) >> query->slot_shift;
+}
 
-	if (item.text != NULL)
-		return text_hash(item.text, (int) item.number) >> query->slot_shift;
-	if (item.number != (int32) item.number)
-		hash = (uint32) (absorb(query_table_seed, item.number) * MIX_WIDE >> 32);
-	hash = (hash ^ (uint32) query_table_seed) * MIX_FIRST;
-	return (hash ^ hash >> 15) * MIX_SECOND >> query->slot_shift;
+void
+query_hash_items(TopkQuery *query)
+{
+	Topk ranking = query->ranking;
+
+	for (int position = 0; position < ranking.length; position++)
+	{
+		query->items[position] = topk_next(&ranking);
+		query->hashes[position] = (int32) seeded_hash(query->items[position]);
+	}
+	query->has_hashes = true;
 }
 
 static void

@@ -13,6 +13,9 @@
 /* TopkQuery positions that fit one machine word. */
 #define WORD_ITEMS 64
 
+/* Up to here, comparing an item's hash with all of the query's beats a table. */
+#define HASHED_ITEMS 32
+
 /* An item's positions in the two rankings. */
 typedef struct Shared
 {
@@ -47,9 +50,14 @@ typedef struct TopkQuery
 	bool is_narrow;
 	int32 narrow[WORD_ITEMS];
 
+	/* The hashes of a short query's items, padded likewise, made at first use. */
+	bool has_hashes;
+	int32 hashes[HASHED_ITEMS];
+
+	TopkItem *items; /* set with the hashes, or with the table */
+
 	/* Item to position, built at first use. */
 	bool has_table;
-	TopkItem *items;
 	uint16 *slots; /* position + 1, or 0 */
 	uint32 slot_mask;
 	int slot_shift;
@@ -73,6 +81,9 @@ zeroed_scratch(TopkQuery *query, size_t size)
 }
 
 extern void query_prepare(TopkQuery *query, Topk ranking);
+
+/* For a query of at most HASHED_ITEMS. */
+extern void query_hash_items(TopkQuery *query);
 
 /* The item's position in the query, or -1. */
 extern int query_position(TopkQuery *query, TopkItem item);
@@ -119,30 +130,5 @@ first_positions(int n)
 {
 	return n >= WORD_ITEMS ? PG_UINT64_MAX : (UINT64CONST(1) << n) - 1;
 }
-
-#ifdef WITH_AVX2
-#include <immintrin.h>
-
-/* A bit for each place of a narrow query, or of its padding, that holds the item. */
-static ACCELERATED pg_attribute_always_inline uint64
-narrow_find(const TopkQuery *query, const uint8 *item, int vectors)
-{
-	int32 number;
-	__m256i wanted;
-	uint64 found = 0;
-
-	memcpy(&number, item, sizeof(number));
-	wanted = _mm256_set1_epi32(number);
-#pragma GCC unroll 4
-	for (int v = 0; v < vectors; v++)
-	{
-		__m256i items = _mm256_loadu_si256((const __m256i *) query->narrow + v);
-		__m256 equal = _mm256_castsi256_ps(_mm256_cmpeq_epi32(items, wanted));
-
-		found |= (uint64) _mm256_movemask_ps(equal) << (8 * v);
-	}
-	return found;
-}
-#endif
 
 #endif

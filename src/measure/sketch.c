@@ -5,7 +5,9 @@
 
 #include "measure/sketch.h"
 
-#ifdef WITH_NEON
+#ifdef WITH_AVX2
+#include <immintrin.h>
+#elif defined(WITH_NEON)
 #include <arm_neon.h>
 #endif
 

@@ -30,7 +30,7 @@ $(BUILD)/property: $(OBJECTS)
 COMMON = $(BUILD)/common.h
 $(COMMON).gch: $(HEADERS) $(ROOT)/Makefile Makefile
 	@mkdir -p $(@D)
-	printf '#include "%s"\n' postgres.h measure/query.h >$(COMMON)
+	printf '#include "%s"\n' postgres.h measure/find.h >$(COMMON)
 	$(CC) $(FLAGS) $(COMMON) -o $@
 
 $(BUILD)/%.o: %.c $(COMMON).gch
