@@ -68,3 +68,31 @@ SELECT id AS b_id, radius, kendall_k0_ball(ranking, radius) AS ball
 FROM lists, unnest('{0,5,30}'::int[]) radius;
 SELECT count(*), count(*) FILTER (WHERE (ranking <~@ ball) = (k0 <= radius))
 FROM (SELECT * FROM balls JOIN pairs USING (b_id) JOIN lists ON id = a_id ORDER BY b_id, radius OFFSET 0) s;
+
+-- A test is repeated, undecoded, on rows like the last. So the queries here differ in one item,
+-- anywhere; and among the rows are some of the same size, but with wider items, or ties.
+CREATE TEMP TABLE queries AS
+SELECT row_number() OVER (ORDER BY n, changed) AS id, n,
+	ARRAY(SELECT CASE i WHEN changed THEN 99 ELSE i END FROM generate_series(1, n) i)::topk AS query
+FROM unnest('{0,2,3,7,10,24,25}'::int[]) n, generate_series(0, n) changed;
+CREATE TEMP TABLE alike AS
+SELECT row_number() OVER (ORDER BY id, kind DESC) AS id, n, ranking FROM queries, LATERAL (VALUES
+	(1, query),
+	(2, CASE WHEN id % 3 = 0 THEN (ARRAY(SELECT generate_series(1, n / 2 - 1))::bigint[] || 5000000000)::topk END),
+	(3, CASE WHEN id % 4 = 0 THEN (SELECT topk_agg(i, -(i / 2)) FROM generate_series(1, n) i) END),
+	(4, CASE WHEN id % 5 = 0 THEN topk_head(query, 4) END)) v (kind, ranking)
+WHERE ranking IS NOT NULL;
+CREATE FUNCTION pg_temp.repeated(sort_key text, OUT tests bigint, OUT near bigint, OUT wrong bigint)
+LANGUAGE plpgsql AS $$
+BEGIN
+	EXECUTE format($query$
+		SELECT count(*), count(*) FILTER (WHERE kendall_k0(a, b) <= radius),
+			count(*) FILTER (WHERE (kendall_k0(a, b) <= radius) <> ANY (ARRAY[kendall_k0_within(a, b, radius),
+				kendall_k0_within(b, a, radius), a <~@ kendall_k0_ball(b, radius)])
+				OR (a <~> b < radius / 50.0::float8) <> topk_closer_than(a, b, radius / 50.0::float8))
+		FROM (SELECT ranking, query, radius
+			FROM alike a JOIN queries q USING (n), unnest('{-1,0,3,12}'::int[]) radius
+			ORDER BY %s OFFSET 0) s (a, b, radius)$query$, sort_key) INTO tests, near, wrong;
+END $$;
+SELECT changing, (pg_temp.repeated(sort_key)).* FROM (VALUES ('row', 'radius, q.id, a.id'),
+	('query', 'radius, a.id, q.id'), ('radius', 'q.id, a.id, radius')) v (changing, sort_key);

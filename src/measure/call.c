@@ -4,6 +4,7 @@
 #include "postgres.h"
 
 #include "measure/kendall.h"
+#include "measure/kendall_short.h"
 
 /* The argument that stays the same from row to row, prepared. */
 typedef struct ArgumentCache
@@ -19,6 +20,7 @@ typedef struct ArgumentCache
 	Radius radius;
 	int row_length; /* -1 if there is no limit yet */
 	int limit;
+	Repeat repeat;
 
 	TopkQuery query;
 } ArgumentCache;
@@ -74,6 +76,7 @@ cache_fill(ArgumentCache *cache, Datum datum, bool is_ball)
 
 	cache->key_size = 0;
 	cache->row_length = -1;
+	cache->repeat.query = NULL;
 	if (cache->expanded != NULL)
 		pfree(cache->expanded);
 	cache->expanded = NULL;
@@ -129,19 +132,36 @@ call_arguments(FunctionCallInfo fcinfo, Topk *row)
 
 /* For a radius of K0 itself.  Most rows are as long as the last. */
 static pg_attribute_always_inline bool
-within_limit(ArgumentCache *cache, const Topk *row)
+within_limit(FunctionCallInfo fcinfo, ArgumentCache *cache, const Topk *row)
 {
 	if (row->length != cache->row_length)
 	{
 		cache->row_length = row->length;
 		cache->limit =
 			radius_limit(cache->radius, row->length, cache->query.ranking.length);
+		repeat_keep(&cache->repeat, &cache->query, PointerGetDatum(cache->key),
+					PG_GETARG_DATUM(1 - cache->argument), cache->limit);
 	}
 	return k0_at_most(&cache->query, row, cache->limit);
 }
 
-Datum
-call_within(FunctionCallInfo fcinfo, MeasureId id, double value, bool strict)
+static pg_attribute_always_inline Verdict
+repeat_call(FunctionCallInfo fcinfo, ArgumentCache *cache)
+{
+	Verdict verdict;
+
+	if (cache == NULL || cache->repeat.query == NULL)
+		return VERDICT_NONE;
+	verdict = repeat_test(&cache->repeat, PG_GETARG_DATUM(cache->argument),
+						  PG_GETARG_DATUM(1 - cache->argument));
+	if (verdict != VERDICT_NONE)
+		cache->missed = false;
+	return verdict;
+}
+
+/* Not inlined, so that a repeat does not pay for its stack frame. */
+static pg_noinline bool
+within_radius(FunctionCallInfo fcinfo, MeasureId id, double value, bool strict)
 {
 	Topk row;
 	ArgumentCache *cache = split_arguments(fcinfo, &row);
@@ -150,8 +170,21 @@ call_within(FunctionCallInfo fcinfo, MeasureId id, double value, bool strict)
 	{
 		cache->radius = (Radius){measures[id], 0, value, strict};
 		cache->row_length = -1;
+		cache->repeat.query = NULL;
 	}
-	PG_RETURN_BOOL(within_limit(cache, &row));
+	return within_limit(fcinfo, cache, &row);
+}
+
+Datum
+call_within(FunctionCallInfo fcinfo, MeasureId id, double value, bool strict)
+{
+	ArgumentCache *cache = fcinfo->flinfo->fn_extra;
+	Verdict verdict = cache != NULL && value == cache->radius.value
+						  ? repeat_call(fcinfo, cache)
+						  : VERDICT_NONE;
+
+	PG_RETURN_BOOL(verdict != VERDICT_NONE ? verdict
+										   : within_radius(fcinfo, id, value, strict));
 }
 
 Datum
@@ -197,16 +230,24 @@ cached_ball(FunctionCallInfo fcinfo)
 	return cache;
 }
 
-PG_FUNCTION_INFO_V1(topk_in_ball);
-Datum
-topk_in_ball(PG_FUNCTION_ARGS)
+static pg_noinline bool
+within_ball(FunctionCallInfo fcinfo)
 {
 	ArgumentCache *cache = cached_ball(fcinfo);
 	Topk row = PG_GETARG_TOPK(0);
 
-	PG_RETURN_BOOL(cache->radius.measure->is_k0
-					   ? within_limit(cache, &row)
-					   : query_within(&cache->query, row, cache->radius));
+	return cache->radius.measure->is_k0
+			   ? within_limit(fcinfo, cache, &row)
+			   : query_within(&cache->query, row, cache->radius);
+}
+
+PG_FUNCTION_INFO_V1(topk_in_ball);
+Datum
+topk_in_ball(PG_FUNCTION_ARGS)
+{
+	Verdict verdict = repeat_call(fcinfo, fcinfo->flinfo->fn_extra);
+
+	PG_RETURN_BOOL(verdict != VERDICT_NONE ? verdict : within_ball(fcinfo));
 }
 
 static double

@@ -16,9 +16,9 @@
  */
 #include "postgres.h"
 
-#include "measure/find.h"
 #include "measure/kendall.h"
 #include "measure/kendall_bounds.h"
+#include "measure/kendall_short.h"
 
 /* Counts are kept for each word of positions, and for each group of LANES words. */
 #define LANES 16
@@ -152,56 +152,6 @@ general_distance(TopkQuery *query, Topk row, int limit)
 
 #ifdef WITH_AVX2
 
-/*
- * Compare each row item with eight query items at once.  A match in the padding
- * comes after every query position, so it counts as no match.
- */
-static ACCELERATED pg_attribute_always_inline int
-vector_distance(const TopkQuery *query, const Topk *row, int limit, int vectors)
-{
-	uint64 unlisted = first_positions(query->ranking.length);
-	int distance = 0;
-
-	for (int i = 0; i < row->length && distance <= limit; i++)
-		distance += k0_step(&unlisted,
-							narrow_find(query, row->next + i * sizeof(int32), vectors));
-	return distance;
-}
-
-static ACCELERATED int
-narrow_distance(const TopkQuery *query, const Topk *row, int limit)
-{
-	int n = query->ranking.length;
-
-	if (n <= 16)
-		return vector_distance(query, row, limit, 2);
-	if (n <= 24)
-		return vector_distance(query, row, limit, 3);
-	return vector_distance(query, row, limit, (n + 7) / 8);
-}
-
-/* The same for text and wide integers, by their hashes. */
-static ACCELERATED pg_attribute_always_inline int
-distance_by_hashes(const TopkQuery *query, Topk row, int limit, int vectors)
-{
-	uint64 unlisted = first_positions(query->ranking.length);
-	int distance = 0;
-
-	for (int i = 0; i < row.length && distance <= limit; i++)
-		distance += k0_step(&unlisted, hashed_find(query, topk_next(&row), vectors));
-	return distance;
-}
-
-static ACCELERATED int
-hashed_distance(TopkQuery *query, const Topk *row, int limit)
-{
-	if (unlikely(!query->has_hashes))
-		query_hash_items(query);
-	if (query->ranking.length <= 16)
-		return distance_by_hashes(query, *row, limit, 2);
-	return distance_by_hashes(query, *row, limit, HASHED_ITEMS / 8);
-}
-
 static ACCELERATED int
 accelerated_distance(TopkQuery *query, const Topk *row, int limit)
 {
@@ -229,9 +179,9 @@ choose_kernel(TopkQuery *query, const Topk *row, int limit)
 	if (simd_enabled && row->ties == NULL && query->ranking.ties == NULL)
 	{
 		if (query->is_narrow && row->layout == TOPK_INT32)
-			return narrow_distance(query, row, limit);
+			return k0_narrow(query, row, limit);
 		if (query->ranking.length <= HASHED_ITEMS)
-			return hashed_distance(query, row, limit);
+			return k0_hashed(query, row, limit);
 	}
 	if (simd_enabled)
 		return accelerated_distance(query, row, limit);

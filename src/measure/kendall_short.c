@@ -1,0 +1,119 @@
+/*
+ * K0 for a short query without ties, by vector instructions.  kendall.c has the sum.
+ */
+#include "postgres.h"
+
+#include "measure/find.h"
+#include "measure/kendall_bounds.h"
+#include "measure/kendall_short.h"
+
+#ifdef WITH_AVX2
+
+#define REPEAT_VECTORS 3
+
+/*
+ * Compare each row item with eight query items at once.  A match in the padding
+ * comes after every query position, so it counts as no match.
+ */
+static ACCELERATED pg_attribute_always_inline int
+vector_distance(const TopkQuery *query, const Topk *row, int limit, int vectors)
+{
+	uint64 unlisted = first_positions(query->ranking.length);
+	int distance = 0;
+
+	for (int i = 0; i < row->length && distance <= limit; i++)
+		distance += k0_step(&unlisted,
+							narrow_find(query, row->next + i * sizeof(int32), vectors));
+	return distance;
+}
+
+ACCELERATED int
+k0_narrow(const TopkQuery *query, const Topk *row, int limit)
+{
+	int n = query->ranking.length;
+
+	if (n <= 16)
+		return vector_distance(query, row, limit, 2);
+	if (n <= 24)
+		return vector_distance(query, row, limit, 3);
+	return vector_distance(query, row, limit, (n + 7) / 8);
+}
+
+/* The same for text and wide integers, by their hashes. */
+static ACCELERATED pg_attribute_always_inline int
+distance_by_hashes(const TopkQuery *query, Topk row, int limit, int vectors)
+{
+	uint64 unlisted = first_positions(query->ranking.length);
+	int distance = 0;
+
+	for (int i = 0; i < row.length && distance <= limit; i++)
+		distance += k0_step(&unlisted, hashed_find(query, topk_next(&row), vectors));
+	return distance;
+}
+
+ACCELERATED int
+k0_hashed(TopkQuery *query, const Topk *row, int limit)
+{
+	if (unlikely(!query->has_hashes))
+		query_hash_items(query);
+	if (query->ranking.length <= 16)
+		return distance_by_hashes(query, *row, limit, 2);
+	return distance_by_hashes(query, *row, limit, HASHED_ITEMS / 8);
+}
+
+/* A toasted key is left out, as a pointer may say nothing of the bytes behind it. */
+void
+repeat_keep(Repeat *repeat, const TopkQuery *query, Datum key, Datum row, int limit)
+{
+	const char *stored = DatumGetPointer(row);
+	TopkHeader header;
+
+	if (!simd_enabled || !query->is_narrow || query->ranking.ties != NULL ||
+		query->ranking.length > 8 * REPEAT_VECTORS ||
+		VARATT_IS_EXTERNAL(DatumGetPointer(key)) ||
+		VARSIZE_ANY(DatumGetPointer(key)) < sizeof(__m128i) ||
+		VARATT_IS_EXTERNAL(stored) || !VARATT_IS_SHORT(stored))
+		return;
+	memcpy(&header, VARDATA_SHORT(stored), sizeof(header));
+	if (header.version != TOPK_FORMAT_VERSION || header.layout != TOPK_INT32)
+		return;
+
+	repeat->query = query;
+	repeat->key = DatumGetPointer(key);
+	repeat->key_size = VARSIZE_ANY(repeat->key);
+	memcpy(repeat->row_head, stored, ROW_HEAD_BYTES);
+	repeat->row_length = header.length;
+	repeat->limit = limit;
+}
+
+static ACCELERATED pg_attribute_always_inline __m128i
+differing_bits(const char *a, const char *b, size_t at)
+{
+	return _mm_xor_si128(_mm_loadu_si128((const __m128i *) (a + at)),
+						 _mm_loadu_si128((const __m128i *) (b + at)));
+}
+
+/* Each datum's size is compared before any more of it is read. */
+ACCELERATED Verdict
+repeat_test(const Repeat *repeat, Datum key, Datum row)
+{
+	const char *key_bytes = DatumGetPointer(key);
+	const uint8 *stored = (uint8 *) DatumGetPointer(row);
+	Topk items = {.next = stored + ROW_HEAD_BYTES, .length = repeat->row_length};
+	size_t last = repeat->key_size - sizeof(__m128i);
+	__m128i changes;
+
+	if (stored[0] != repeat->row_head[0] ||
+		memcmp(stored + 1, repeat->row_head + 1, sizeof(TopkHeader)) != 0 ||
+		VARATT_IS_EXTERNAL(key_bytes) || VARSIZE_ANY(key_bytes) != repeat->key_size)
+		return VERDICT_NONE;
+	changes = differing_bits(key_bytes, repeat->key, last);
+	for (size_t at = 0; at < last; at += sizeof(__m128i))
+		changes = _mm_or_si128(changes, differing_bits(key_bytes, repeat->key, at));
+	if (!_mm_testz_si128(changes, changes))
+		return VERDICT_NONE;
+	return (Verdict) (vector_distance(repeat->query, &items, repeat->limit,
+									  REPEAT_VECTORS) <= repeat->limit);
+}
+
+#endif
