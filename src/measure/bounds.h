@@ -65,11 +65,15 @@ typedef struct Bounds
 	SketchTable table;
 	int *limits; /* under a KendallScale, by length: the most K0 of a match, or -1 */
 
-	/* The measure's own tables; they outlast the query, for it to use again. */
-	const Measure *tables_owner;
-	Space tables;
+	/* Tables by depth.  They are as long as the longest row, so are kept if they can
+	 * be. */
+	const Measure *tables_measure; /* NULL if they serve only this query */
+	double tables_parameter;
+	int tables_depths;
+	Space tables; /* the measure's own */
 	Space gains;
 
+	Space gain_sums;
 	Space hash_space;
 	Space limit_space;
 } Bounds;

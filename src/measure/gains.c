@@ -21,21 +21,42 @@ gain_of_one(const Bounds *bounds, int m)
 	return (LengthGain){1, 1};
 }
 
-void
-gains_prepare(Bounds *bounds)
+/* Of the query, only its ties bear on the gains by depth. */
+static const int64 *
+gains_by_depth(Bounds *bounds)
 {
 	const GainRule *rule = methods_of(bounds)->rule;
-	const TopkQuery *query = &bounds->query;
-	int n = query->ranking.length;
-	int depths = Max(n, bounds->longest);
-	int64 *sums =
-		space_reserve(&bounds->gains, query->context, (n + 1 + depths) * sizeof(int64));
-	int64 *by_depth = sums + n + 1;
+	bool has_ties = bounds->query.ranking.ties != NULL;
+	int depths = Max(bounds->query.ranking.length, bounds->longest);
+	int64 *by_depth;
 
+	if (!has_ties && bounds->tables_measure == bounds->radius.measure &&
+		bounds->tables_parameter == bounds->radius.parameter &&
+		bounds->tables_depths >= depths)
+		return bounds->gains.bytes;
+
+	bounds->tables_measure = NULL;
+	by_depth =
+		space_reserve(&bounds->gains, bounds->query.context, depths * sizeof(int64));
 	if (rule->fill != NULL)
 		rule->fill(bounds, by_depth, depths);
 	else
 		memset(by_depth, 0, depths * sizeof(int64));
+	bounds->tables_measure = has_ties ? NULL : bounds->radius.measure;
+	bounds->tables_parameter = bounds->radius.parameter;
+	bounds->tables_depths = depths;
+	return by_depth;
+}
+
+void
+gains_prepare(Bounds *bounds)
+{
+	const TopkQuery *query = &bounds->query;
+	int n = query->ranking.length;
+	const int64 *by_depth = gains_by_depth(bounds);
+	int64 *sums =
+		space_reserve(&bounds->gain_sums, query->context, (n + 1) * sizeof(int64));
+
 	sums[0] = 0;
 	for (int x = 0; x < n; x++)
 		sums[x + 1] = sums[x] + by_depth[query_tie(query, x).start];
@@ -45,9 +66,8 @@ static Gains
 gains_for(const Bounds *bounds, int m)
 {
 	int n = bounds->query.ranking.length;
-	const int64 *sums = bounds->gains.bytes;
 
-	return (Gains){sums + n + 1, sums, m, Min(m, n),
+	return (Gains){bounds->gains.bytes, bounds->gain_sums.bytes, m, Min(m, n),
 				   methods_of(bounds)->rule->for_length(bounds, m)};
 }
 

@@ -20,7 +20,10 @@ typedef struct LengthGain
 
 typedef struct GainRule
 {
-	/* The part of the gain that goes by depth alone; NULL if there is none. */
+	/*
+	 * The part of the gain that goes by depth alone; NULL if there is none.  Later
+	 * queries without ties use it again, and whatever it left in bounds->tables.
+	 */
 	void (*fill)(Bounds *bounds, int64 *by_depth, int depths);
 	LengthGain (*for_length)(const Bounds *bounds, int m);
 

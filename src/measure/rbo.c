@@ -221,65 +221,39 @@ typedef struct Depth
 	double moment; /* of w k d, over later depths */
 } Depth;
 
-typedef struct Depths
-{
-	double p;
-	int count;
-	bool for_ties;
-	Depth at[FLEXIBLE_ARRAY_MEMBER]; /* from 0 to count */
-} Depths;
-
 static void
-compute_depths(const Bounds *bounds, Depths *table)
+rbo_fill(Bounds *bounds, int64 *by_depth, int depths)
 {
 	const TopkQuery *query = &bounds->query;
 	double lost = bounds->widest_tie > 1 ? bounds->widest_tie / 4.0 : 0;
-	Depth *at = table->at;
+	double p = bounds->radius.parameter;
+	Depth *at =
+		space_reserve(&bounds->tables, query->context, (depths + 1) * sizeof(Depth));
 
 	at[0] = (Depth){1};
-	for (int d = 1; d <= table->count; d++)
+	for (int d = 1; d <= depths; d++)
 	{
 		Tie tie =
 			d <= query->ranking.length ? query_tie(query, d - 1) : (Tie){d - 1, d};
 		double squares = sum_of_squares(tie, presence(tie, d));
 
-		at[d] = (Depth){next_power(at[d - 1].power, table->p),
+		at[d] = (Depth){next_power(at[d - 1].power, p),
 						1 / sqrt(Max(squares, 1) * Max(d - lost, 1))};
 	}
-	for (int d = table->count; d >= 1; d--)
+	for (int d = depths; d >= 1; d--)
 	{
-		double term = (1 - table->p) * at[d - 1].power * at[d].most;
+		double term = (1 - p) * at[d - 1].power * at[d].most;
 
 		at[d - 1].sum = at[d].sum + term;
 		at[d - 1].moment = at[d].moment + term * d;
+		by_depth[d - 1] = (int64) (at[d - 1].sum * GAIN_ONE) + 1;
 	}
-}
-
-static void
-rbo_fill(Bounds *bounds, int64 *by_depth, int depths)
-{
-	const Measure *measure = bounds->radius.measure;
-	Depths wanted = {bounds->radius.parameter, depths,
-					 bounds->query.ranking.ties != NULL};
-	Depths *table = bounds->tables.bytes;
-
-	if (bounds->tables_owner != measure || table->p != wanted.p ||
-		table->count < depths || table->for_ties || wanted.for_ties)
-	{
-		table = space_reserve(&bounds->tables, bounds->query.context,
-							  sizeof(Depths) + (depths + 1) * sizeof(Depth));
-		*table = wanted;
-		compute_depths(bounds, table);
-		bounds->tables_owner = measure;
-	}
-	for (int depth = 0; depth < depths; depth++)
-		by_depth[depth] = (int64) (table->at[depth].sum * GAIN_ONE) + 1;
 }
 
 static LengthGain
 rbo_for_length(const Bounds *bounds, int m)
 {
-	const Depth *at = ((const Depths *) bounds->tables.bytes)->at;
+	const Depth *at = bounds->tables.bytes;
 	int s = Min(m, bounds->query.ranking.length);
 	int l = Max(m, bounds->query.ranking.length);
 	double worth;
