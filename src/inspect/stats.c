@@ -146,7 +146,8 @@ append_scope(StringInfo json, const Inspection *inspection, const Datum *values,
 	appendStringInfoChar(json, ']');
 }
 
-/* A bucket holds only hashes, so its items and scope are read from its first live row.
+/*
+ * A bucket holds only hashes, so its items and scope are read from its first live row.
  */
 static void
 name_bucket(StringInfo json, const Inspection *inspection, const Layout *layout,

@@ -15,7 +15,8 @@ typedef enum PairKind
 	/* A bucket for each two neighbours, and (last item, end). */
 	PAIRS_ADJACENT = 0,
 
-	/* A bucket for each two of the first ALL_PAIRS_ITEMS items, and each (item, end).
+	/*
+	 * A bucket for each two of the first ALL_PAIRS_ITEMS items, and each (item, end).
 	 */
 	PAIRS_ALL = 1
 } PairKind;

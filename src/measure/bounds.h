@@ -123,7 +123,8 @@ extern double bounds_floor(const Bounds *bounds, int m, int lacked);
 /* The same over several lengths; infinity if no row that has items is left to find. */
 extern double bounds_floor_of(const Bounds *bounds, Lengths lengths, int lacked);
 
-/* The fewest lists that hold all matches that share an item and are over "whole" long.
+/*
+ * The fewest lists that hold all matches that share an item and are over "whole" long.
  */
 extern int bounds_lists_needed(const Bounds *bounds, Lengths lengths, int whole);
 

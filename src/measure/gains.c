@@ -100,7 +100,8 @@ least_distance(const Bounds *bounds, int m, int64 gain)
 													gain);
 }
 
-/* A byte stands for the best query item that has it; what follows the sketch, for any.
+/*
+ * A byte stands for the best query item that has it; what follows the sketch, for any.
  */
 static inline int64
 sketch_gain(const Bounds *bounds, const Gains *gains, const uint8 *sketch)

@@ -112,7 +112,8 @@ untied_distance(TopkQuery *query, Topk row, int limit)
 	return (int) distance;
 }
 
-/* A whole tie of the row is listed at once, and "ahead" ends where a query tie starts.
+/*
+ * A whole tie of the row is listed at once, and "ahead" ends where a query tie starts.
  */
 static pg_attribute_always_inline int
 tied_distance(const TopkQuery *query, Topk row, int count)

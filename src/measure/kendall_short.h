@@ -32,7 +32,8 @@ typedef enum Verdict
 
 #ifdef WITH_AVX2
 
-/* As k0_distance(), for 32-bit items on both sides, and for up to HASHED_ITEMS of any.
+/*
+ * As k0_distance(), for 32-bit items on both sides, and for up to HASHED_ITEMS of any.
  */
 extern int k0_narrow(const TopkQuery *query, const Topk *row, int limit);
 extern int k0_hashed(TopkQuery *query, const Topk *row, int limit);

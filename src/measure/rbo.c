@@ -201,9 +201,10 @@ rbo_distance(TopkQuery *query, const Topk *row, double p, double enough)
  * The bound.  In a ranking whose sum of c^2 is N at depth d, no item's c / sqrt(N)
  * exceeds 1 / sqrt(max(N, 1)).  N is at most d.  It is known for the query, and for a
  * row whose ties have at most g items it is at least d - g / 4.  Let k(d) be the
- *product of those two limits: 1 / d without ties.  Then a shared item adds at most k(d)
- *to O(d) / D(d), from the depth at which both its ties have started; and E(d) / D(d) is
- *at most (d - s) A k(d).  So an item that starts at depth M gains at most
+ * product of those two limits: 1 / d without ties.  Then a shared item adds at most
+ * k(d) to O(d) / D(d), from the depth at which both its ties have started; and
+ * E(d) / D(d) is at most (d - s) A k(d).  So an item that starts at depth M gains at
+ * most
  *
  *	sum from M to l of w(d) k(d)  +  p^l / l
  *

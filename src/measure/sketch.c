@@ -74,7 +74,8 @@ mark_vectors(const SketchTable *table, const uint8 *bytes, int vectors, uint32 *
 
 	for (int v = 0; v < vectors; v++)
 	{
-		/* A shuffle goes by a byte's low four bits, or gives 0 if its top bit is set.
+		/*
+		 * A shuffle goes by a byte's low four bits, or gives 0 if its top bit is set.
 		 */
 		__m256i x = _mm256_loadu_si256((const __m256i *) bytes + v);
 		__m256i row = _mm256_or_si256(

@@ -261,7 +261,8 @@ bound_after(Search *search, int count)
 	return bound;
 }
 
-/* Double the lists in the tally, unless it overflows.  Returns the time that it took.
+/*
+ * Double the lists in the tally, unless it overflows.  Returns the time that it took.
  */
 static double
 read_stage(Search *search, PlacedProgress *progress)

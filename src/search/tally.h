@@ -69,7 +69,8 @@ extern int tally_admit(Tally *tally, const PlacedPosting *postings, int count,
 extern int tally_find(Tally *tally, const PlacedPosting *postings, int count,
 					  Tid tid_bits, Sighting *sightings);
 
-/* Drop the rows whose distances are outside the radius.  Reindex before finding more.
+/*
+ * Drop the rows whose distances are outside the radius.  Reindex before finding more.
  */
 extern void tally_keep(Tally *tally, Radius radius);
 extern void tally_reindex(Tally *tally);

@@ -73,7 +73,8 @@ leaf_list_run(const Leaf *leaf, uint32 list)
 														  : none;
 }
 
-/* The first packed posting from first to last - 1 with at least this subkey, or last.
+/*
+ * The first packed posting from first to last - 1 with at least this subkey, or last.
  */
 int
 leaf_first_subkey(const Leaf *leaf, int first, int last, int subkey)

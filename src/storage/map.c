@@ -79,7 +79,8 @@ map_visit(Tree *tree, Buffer buffer)
 	}
 }
 
-/* The copy of a block, if there is one and it is that of the key's node at this level.
+/*
+ * The copy of a block, if there is one and it is that of the key's node at this level.
  */
 static const char *
 copy_of(const Map *map, BlockNumber block, TreeKey key, int level)

@@ -119,7 +119,8 @@ check_radii(const Case *c)
 	}
 }
 
-/* After each number of lists that the row is not in; of many, after some and the last.
+/*
+ * After each number of lists that the row is not in; of many, after some and the last.
  */
 static void
 check_measure(const Case *c)

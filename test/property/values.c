@@ -35,7 +35,8 @@ is_within(Side center, double threshold, bool strict)
 		radius_make(under_test.measure, under_test.parameter, threshold, strict));
 }
 
-/* A threshold that equals the value, its neighbours, and some that allow an early stop.
+/*
+ * A threshold that equals the value, its neighbours, and some that allow an early stop.
  */
 static void
 check_thresholds(const Case *c, Side center, double value)
