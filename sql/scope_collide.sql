@@ -15,7 +15,7 @@ INSERT INTO queries (query) SELECT assorted(id) FROM unnest('{1,2,10,20,23}'::in
 
 -- A search meets its twin's rows, and returns none of them, nor any row twice.
 SELECT within('lists', 'tenant = ' || :a), within('lists', format('tenant IN (%s, %s)', :a, :b)), within('lists', 'tenant = 1');
-SELECT candidates, matches FROM ktlsh_explain('tested', '[1]', 1, :b);
+SELECT candidates, matches FROM ktlsh_explain_scope('tested', '[1]', 1, :b);
 CREATE VIEW one AS SELECT * FROM lists WHERE tenant = :a;
 CREATE VIEW two AS SELECT * FROM lists WHERE tenant IN (:a, :b);
 SELECT compare(tab, 0.1) FROM unnest('{one,two}'::regclass[]) tab;

@@ -28,11 +28,10 @@ INSERT INTO lists (id, tenant, locale, ranking) SELECT id, tenant, locale, ranki
 SELECT format_version, rows, null_rows, postings, buckets, ktlsh_check('tested') FROM ktlsh_stats('tested');
 SELECT bucket FROM ktlsh_stats('tested'), jsonb_array_elements(largest_buckets) bucket ORDER BY bucket->'postings' DESC, bucket->>'items';
 
--- ktlsh_explain searches the scope that it is given, or else all.
-SELECT pg_temp.try(format('SELECT (candidates, matches)::text FROM ktlsh_explain(''tested'', %s)', arguments)), arguments
-FROM string_to_table($$'[1,2]', 0.1
-'[1,2]', 1
-'[1,2]', 0.1, 1, 'de'
+-- ktlsh_explain searches all scopes, and ktlsh_explain_scope the one that it is given.
+SELECT candidates, matches FROM unnest('{0.1,1}'::float8[]) theta, ktlsh_explain('tested', '[1,2]', theta);
+SELECT pg_temp.try(format('SELECT (candidates, matches)::text FROM ktlsh_explain_scope(''tested'', %s)', arguments)), arguments
+FROM string_to_table($$'[1,2]', 0.1, 1, 'de'
 '[1,2]', 1, 1, 'de'
 '[1,2]', 0.1, 2::int8, 'de'::varchar
 '[1,2]', 0.1, '2', 'de'
@@ -45,14 +44,14 @@ NULL, 0.1, 1, 'de'
 '[1,2]', 0.1, 1, 'de', 3
 '[1,2]', 0.1, 'de', 1$$, E'\n') arguments;
 CREATE INDEX unscoped ON lists USING ktlsh (ranking);
-SELECT pg_temp.try($$ktlsh_explain('unscoped', '[1]', 0.1, 1)$$);
+SELECT pg_temp.try($$ktlsh_explain_scope('unscoped', '[1]', 0.1, 1)$$);
 DROP INDEX unscoped;
 CREATE TYPE season AS ENUM ('spring', 'summer');
 CREATE DOMAIN small AS int2;
 CREATE TABLE typed AS SELECT 'summer'::season AS e, 3::small AS s, true AS b, date '2024-02-29' AS d, '[1]'::topk AS ranking;
 CREATE INDEX by_types ON typed USING ktlsh (e, s, b, d, ranking);
 SET datestyle = ISO;
-SELECT matches, largest_buckets FROM ktlsh_explain('by_types', '[1]', 0, 'summer', 3, true, '2024-02-29'), ktlsh_stats('by_types');
+SELECT matches, largest_buckets FROM ktlsh_explain_scope('by_types', '[1]', 0, 'summer', 3, true, '2024-02-29'), ktlsh_stats('by_types');
 
 -- Inserts, and serial, parallel and concurrent builds, make the same postings.
 TRUNCATE lists;

@@ -162,10 +162,17 @@ explain(FunctionCallInfo fcinfo)
 	return inspection_result(fcinfo, values, COLUMN_COUNT);
 }
 
-/* The form with a scope is not strict, as a scope may be NULL. */
 PG_FUNCTION_INFO_V1(ktlsh_explain);
 Datum
 ktlsh_explain(PG_FUNCTION_ARGS)
+{
+	return explain(fcinfo);
+}
+
+/* It is not strict, as a scope may be NULL. */
+PG_FUNCTION_INFO_V1(ktlsh_explain_scope);
+Datum
+ktlsh_explain_scope(PG_FUNCTION_ARGS)
 {
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(2))
 		PG_RETURN_NULL();

@@ -53,11 +53,11 @@ CREATE OPERATOR CLASS enum_ops DEFAULT FOR TYPE anyenum USING ktlsh AS
 COMMENT ON OPERATOR CLASS enum_ops USING ktlsh IS 'scope column';
 COMMENT ON OPERATOR FAMILY enum_ops USING ktlsh IS 'scope column';
 
-CREATE FUNCTION ktlsh_explain(
+CREATE FUNCTION ktlsh_explain_scope(
 	index regclass, query topk, theta double precision, VARIADIC scope "any",
 	OUT scheme text, OUT buckets bigint, OUT pages bigint, OUT postings bigint,
 	OUT candidates bigint, OUT rechecked bigint, OUT matches bigint)
 	AS 'MODULE_PATHNAME' LANGUAGE C;
-COMMENT ON FUNCTION ktlsh_explain(regclass, topk, double precision, "any")
+COMMENT ON FUNCTION ktlsh_explain_scope(regclass, topk, double precision, "any")
 	IS 'what a range search of one scope of a ktlsh index reads';
 
