@@ -31,20 +31,25 @@ encode_head(Topk ranking, int length)
 	return topk_encode_tied(items, tied, length);
 }
 
-/* Also to_topk(topk, k), which is not strict. */
 PG_FUNCTION_INFO_V1(topk_head);
 Datum
 topk_head(PG_FUNCTION_ARGS)
 {
-	Topk ranking;
-	int length;
+	Topk ranking = PG_GETARG_TOPK(0);
+	int length = topk_items_to_keep(fcinfo);
 
-	if (PG_ARGISNULL(0))
-		PG_RETURN_NULL();
-	ranking = PG_GETARG_TOPK(0);
-	length = topk_items_to_keep(fcinfo);
 	length = Min(ranking.length, length);
 	return encode_head(ranking, length > 0 ? topk_tie_end(&ranking, length - 1) : 0);
+}
+
+/* to_topk() is not strict, since a NULL k keeps every item. */
+PG_FUNCTION_INFO_V1(topk_from_topk);
+Datum
+topk_from_topk(PG_FUNCTION_ARGS)
+{
+	if (PG_ARGISNULL(0))
+		PG_RETURN_NULL();
+	return topk_head(fcinfo);
 }
 
 PG_FUNCTION_INFO_V1(topk_break_ties);
