@@ -16,7 +16,8 @@
 
 #include "aggregate/kemeny_search.h"
 
-/* The local search solves runs of this many items exactly, for so many rounds at most.
+/*
+ * The local search solves runs of this many items exactly, for so many rounds at most.
  */
 #define WINDOW_ITEMS 10
 #define MAX_ROUNDS 200

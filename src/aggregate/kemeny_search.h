@@ -12,7 +12,8 @@
 /* What a width needs beyond a margin's bits: for a sum of 1,000 margins, and a sign. */
 #define KEMENY_SPARE_BITS 11
 
-/* The margin of a over b: the weight that puts a ahead, less that which puts b ahead.
+/*
+ * The margin of a over b: the weight that puts a ahead, less that which puts b ahead.
  */
 typedef struct Margins
 {

@@ -30,7 +30,8 @@ topk_builder_init_for_call(TopkBuilder *builder, FunctionCallInfo fcinfo)
 	builder->keep = topk_items_to_keep(fcinfo);
 }
 
-/* Lists are filled out with -1, 0, the largest id or "", or with a run of any marker.
+/*
+ * Lists are filled out with -1, 0, the largest id or "", or with a run of any marker.
  */
 static bool
 may_be_padding(TopkItem item, int earlier, int position)

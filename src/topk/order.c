@@ -32,7 +32,8 @@ compare_integers(int64 a, int64 b)
 	return (a > b) - (a < b);
 }
 
-/* At the first item that only one of them ties with the one before, that one is later.
+/*
+ * At the first item that only one of them ties with the one before, that one is later.
  */
 static int
 compare_ties(const Topk *a, const Topk *b)
