@@ -114,6 +114,9 @@ def test_trec_runs_are_read_as_trec_eval_reads_them():
     refuses((SAMPLES / "trec-short-line.run").read_text(), "line 2: .*5 fields")
     refuses("1 Q0 a 1 r\n1 Q0 b 2 2 r\n", "line 1: .*5 fields")
     refuses("1 Q0 a 1 3 r\n1 Q0 b c 2 2 r\n", "line 2: .*7 fields")
+    refuses("1 Q0 a 1 3 r\n1 Q0 Apollo 13 2 2.5 r\n", "line 2: .*7 fields")
+    for second in ("0.1", "0.2"):
+        reads(f"7 Q0 a 1 0.1 r\n7 Q0 b 2 {second} r\n", '["b","a"]', says="never fall")
     refuses("1 Q0 a 1 3 r\n1 Q0 b 2 x r\n", 'line 2: the score "x"')
 
 
@@ -148,5 +151,8 @@ def test_preflib_files():
     asks("# DATA TYPE: soi\n12: 3,1\n", "--format preflib", "[3,1]")
     refuses(names + "3: 1,3\n", "line 3: alternative 3 has no name")
     refuses(names + "3: 1 2\n", "line 3: .* is no order")
-    refuses(names + "# ALTERNATIVE NAME 3: D\n", "line 3: .*name of its own")
+    refuses(names + "# ALTERNATIVE NAME 2: E\n", "line 3: .*named twice")
+    refuses(names + "3: " + "1" * 5000, "line 3: .* has no name")
+    namesakes = names + "# ALTERNATIVE NAME 3: D\n# ALTERNATIVE NAME 4:\n1: 3,2,4\n"
+    reads(namesakes, '["D (3)","D","(4)"]', says="unique name: 2")
     refuses("# DATA TYPE: cat\n" + names, 'line 1: "cat" is none of')

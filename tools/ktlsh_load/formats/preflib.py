@@ -66,17 +66,18 @@ class Election:
     def __init__(self, options: Options, report: Report) -> None:
         self._may_keep_numbers = options.format is not None
         self._report = report
-        self._names: dict[int, str] = {}
+        self._names: dict[str, str] = {}
         self._taken: set[str] = set()
         self.voters: int | None = None
 
     def add_name(self, number: str, name: str, line: int) -> None:
-        name = as_typed(name.strip(), self._report)
-        if int(number) in self._names or name in self._taken or not name:
-            raise BadInput(
-                "each alternative needs a number and a name of its own", line
-            )
-        self._names[int(number)] = name
+        number, name = number.strip(), as_typed(name.strip(), self._report)
+        if number.lstrip("0") in self._names:
+            raise BadInput(f"alternative {number} is named twice", line)
+        while name in self._taken or not name:
+            name = f"{name} ({number})".lstrip()
+            self._report.count("alternatives numbered for want of a unique name", name)
+        self._names[number.lstrip("0")] = name
         self._taken.add(name)
 
     def add_field(self, text: str, line: int) -> None:
@@ -86,11 +87,11 @@ class Election:
                 self.add_name(field[2], value, line)
             elif what == "DATA TYPE" and value.lower() not in TYPES:
                 raise BadInput(f"{quoted(value)} is none of {', '.join(TYPES)}", line)
-            elif what == "NUMBER VOTERS" and value.isdecimal():
+            elif what == "NUMBER VOTERS" and re.fullmatch("[0-9]{1,18}", value):
                 self.voters = int(value)
 
     def _name(self, number: str, line: int) -> str:
-        if name := self._names.get(int(number)):
+        if name := self._names.get(number.lstrip("0")):
             return name
         if self._names:
             raise BadInput(f"alternative {number} has no name", line)

@@ -28,6 +28,11 @@ def is_result(fields: list[str]) -> bool:
     ) is not None
 
 
+def has_split_id(fields: list[str]) -> bool:
+    """A space in an id moves a word to the rank's place, and a number to the run's."""
+    return not fields[3].isdigit() or runs.number(fields[5]) is not None
+
+
 def recognises(source: Source) -> bool:
     _, rows = runs.first_fields(source)
     marked = [row for _, row in rows if is_result(row) or row[1:2] == ["Q0"]]
@@ -38,8 +43,7 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
     report.format = "a TREC run, by falling score and then falling id"
     groups = Groups(source.show_progress)
     for line, fields in runs.read_fields(source, is_result, report):
-        # An id with a space in it would move the rank to the score's place.
-        if len(fields) < 6 or (len(fields) > 6 and not fields[3].isdigit()):
+        if len(fields) < 6 or (len(fields) > 6 and has_split_id(fields)):
             raise BadInput(
                 f"the line has {len(fields)} fields, and needs 6: "
                 "topic, Q0, document, rank, score and run",
@@ -57,5 +61,7 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
         first_run = first_run or key[1]
         if key[1] != first_run:
             report.note("the file holds several runs, which are kept apart")
+        if len(scored) > 1 and all(a[0] <= b[0] for a, b in zip(scored, scored[1:])):
+            report.count("warning: topics whose scores never fall", key[0])
         scored.sort(reverse=True)
         yield Row(line, COLUMNS, key, [document for _, document in scored])
