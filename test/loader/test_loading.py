@@ -6,6 +6,7 @@ import json
 import os
 import pty
 import shlex
+import signal
 import subprocess
 from pathlib import Path
 
@@ -97,6 +98,17 @@ def test_appending_to_a_table_of_ones_own():
     assert sql("SELECT id, ranking FROM own") == "7|[1,2]\n|[3,4]"
 
 
+def test_appending_cuts_no_key_to_fit():
+    start_afresh()
+    sql("CREATE EXTENSION ktlsh; CREATE DOMAIN code AS varchar(2)")
+    for number, kind in enumerate(("code", "varchar(2)", "char(2)")):
+        sql(f"CREATE TABLE t{number} (id {kind}, ranking topk)")
+        sql(run("id,items\nab,[1]\n", f"--append --table t{number}").sql)
+        done = psql(run("id,items\nabc,[1]\n", f"--append --table t{number}").sql)
+        assert b"too long" in done.stderr, kind
+        assert sql(f"TABLE t{number}") == "ab|[1]"
+
+
 def test_an_ordinary_user_and_an_extension_off_the_path():
     start_afresh()
     sql(
@@ -177,6 +189,41 @@ def test_rows_do_nothing_when_copy_fails():
     assert done.returncode == 3 and done.stderr.count(b"ERROR") == 1, done.stderr
     psql(script.replace(b"ON_ERROR_STOP on", b"ON_ERROR_STOP off"))
     assert tables() == "rankings" and not Path("ran").exists()
+
+
+def shell(command):
+    return subprocess.run(command, shell=True, capture_output=True)
+
+
+def test_a_report_sent_to_psql_is_a_comment():
+    start_afresh()
+    Path("both.csv").write_text("id,items\n\\! touch ran #,[1]\n")
+    sql(shell("ktlsh-load both.csv 2>&1").stdout)
+    assert sql(RANKINGS + "rankings") == "[1]" and not Path("ran").exists()
+
+
+def test_closed_streams_and_interrupts():
+    Path("many").write_text("".join(f"[{n}]\n" for n in range(20000)))
+    assert shell("ktlsh-load many 2>&-").stdout == loader("many").stdout
+    for closing, message in (("many >&-", b"is closed\n"), ("<&-", b"is loaded.\n")):
+        done = shell(f"ktlsh-load {closing}")
+        assert done.returncode == 1 and done.stderr.endswith(message), done.stderr
+    assert shell("ktlsh-load many | head -1").stderr == loader("many").stderr
+
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(["ktlsh-load"], **pipes) as process:
+        # More than a pipe holds, so the loader has begun to read.
+        process.stdin.write(Path("many").read_bytes() * 10)
+        process.stdin.flush()
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == -signal.SIGINT
+        assert process.stdout.read() + process.stderr.read() == b""
+
+
+def test_options_that_would_mislead_are_refused():
+    for options in (["--format=trec", "--rank=4"], ['--table="T"']):
+        done = loader(*options, "trec.run", cwd=SAMPLES)
+        assert (done.returncode, done.stdout) == (2, b""), options
 
 
 def test_progress_is_shown_only_on_a_terminal():

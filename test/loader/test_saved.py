@@ -129,6 +129,8 @@ def test_text_that_looks_the_same():
 def test_other_encodings_are_not_taken_for_windows_1252():
     for text, encoding in (("Москва", "cp1251"), ("東京都", "cp932"), ("schön", "cp850")):
         asks(f'["{text}"]'.encode(encoding), f"--encoding {encoding}", f'["{text}"]')
+    for encoding in ("utf-8-sig", "utf-16"):
+        reads('["é"]'.encode(encoding), '["é"]', "--encoding cp1251")
     late = "[1]\n" * 2000 + '["l’été"]'
     reads(late.encode("cp1252"), late.replace("\n", " "), says="Windows-1252")
     refuses('["é"]\n'.encode() + '["é"]'.encode("cp1252"), "line 2: .*not UTF-8")

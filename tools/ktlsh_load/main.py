@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import signal
 import sys
 import tempfile
@@ -53,10 +54,15 @@ def load(options: Options, spool: Spool) -> int:
 
 
 def main() -> int:
+    sys.stdin = sys.stdin or open(os.devnull)
+    sys.stderr = sys.stderr or open(os.devnull, "w")
     options = parse_options(sys.argv[1:])
     if not options.files and sys.stdin.isatty():
         say("ktlsh-load: give a FILE, or pipe one in; try --help")
         return 2
+    if not sys.stdout:
+        say("ktlsh-load: cannot write the SQL: standard output is closed")
+        return 1
     # psql has said why it stopped reading, and the temporary files have no names.
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -42,6 +42,8 @@ class Options:
 
 def table_name(text: str) -> list[str]:
     parts = text.split(".")
+    if any(part.startswith('"') for part in parts):
+        raise argparse.ArgumentTypeError("give the name without SQL's double quotes")
     if len(parts) > 2 or not all(
         part and part.isprintable() and len(part.encode()) <= MAX_NAME_BYTES
         for part in parts
@@ -148,4 +150,10 @@ def parse_options(arguments: list[str]) -> Options:
     options = Options(**vars(parser.parse_intermixed_args(arguments)))
     if sum(map(bool, (options.rank, options.score, options.cells))) > 1:
         parser.error("give only one of --rank, --score and --cells")
+    has_columns = options.format in (None, "csv", "json")
+    if not has_columns and (options.describe_a_table or options.split):
+        parser.error(
+            f"--format {options.format} takes no option about columns or cells; "
+            "give --format csv to read the file as a table"
+        )
     return options

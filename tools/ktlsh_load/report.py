@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
 from collections import Counter
@@ -13,11 +14,19 @@ COUNTED_VALUES = 100_000
 PROGRESS_SECONDS = 0.2
 
 
+def goes_into_the_sql() -> bool:
+    """As after 2>&1."""
+    try:
+        is_shared = os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (AttributeError, OSError):
+        return False
+    return is_shared and not sys.stderr.isatty()
+
+
 def say(text: str) -> None:
-    """Print a line, in which the input's control characters do nothing."""
-    print(
-        "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text), file=sys.stderr
-    )
+    """Print a line, in which the input can command neither a terminal nor psql."""
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    print(f"-- {text}" if goes_into_the_sql() else text, file=sys.stderr)
 
 
 def plural(count: int, noun: str) -> str:

@@ -33,12 +33,14 @@ COMMIT;
 """
 
 # The table's own types apply, and it need not have the columns that the loader adds.
+# A string type takes no cast, which would cut a value to fit a domain over varchar(n).
 STAGE = "pg_temp.ktlsh_load"
 APPEND = """\
 SELECT format('INSERT INTO %s (%s) SELECT %s FROM {stage}', {table}::regclass,
     string_agg(quote_ident(staged.attname), ', '),
-    string_agg(format('%I::%s', staged.attname,
-        format_type(coalesce(target.atttypid, staged.atttypid), -1)), ', '))
+    string_agg(concat(quote_ident(staged.attname), (
+        SELECT '::' || format_type(oid, -1) FROM pg_type
+        WHERE oid = target.atttypid AND typcategory <> 'S')), ', '))
 FROM pg_attribute AS staged LEFT JOIN pg_attribute AS target
     ON target.attrelid = {table}::regclass AND target.attname = staged.attname
 WHERE staged.attrelid = '{stage}'::regclass AND staged.attnum > 0

@@ -38,6 +38,7 @@ ENCODINGS = {
     rb"[^\0]\0": "UTF-16-LE",
     rb"\0[^\0]": "UTF-16-BE",
 }
+BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 WESTERN = "Windows-1252"
 
 # Bytes that do not decode become lone surrogates, so the error can wait for its line.
@@ -117,7 +118,9 @@ class Source:
             if re.match(magic, raw.start):
                 raise BadInput(f"this is {kind}")
         marked = (name for mark, name in ENCODINGS.items() if re.match(mark, raw.start))
-        self.encoding = self.encoding or next(marked, None)
+        # --encoding is for all the files, and a byte-order mark for its own.
+        if self.encoding is None or raw.start.startswith(BYTE_ORDER_MARKS):
+            self.encoding = next(marked, None)
         self._encoding_is_certain = self.encoding is not None
         return io.TextIOWrapper(
             io.BufferedReader(raw), self.encoding or "UTF-8", "keep"
