@@ -21,13 +21,46 @@ PLAIN = re.compile(
 )
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' \xa0\u202f])\d{3}(?:\1\d{3})*([.,]\d+)?")
 EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-ORDINAL = re.compile(r"#(\d+)|(\d+)(?:st|nd|rd|th)")
+ORDINALS = (
+    "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth "
+    "thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth "
+    "twentieth"
+).split()
+# As surveys and league tables write a number: "2nd choice", "1 (best)", "=2", "T4".
+PLACE_WORD = "(?:choice|place|preference|rank)"
+LABELLED = re.compile(
+    rf"(?:[#=T]|{PLACE_WORD} #?)(\d{{1,9}})|(\d{{1,9}})(?:=| \(\D*\)| [-–] \D*)|"
+    rf"(?:(\d{{1,9}})(?:st|nd|rd|th)|({'|'.join(ORDINALS)}))(?: {PLACE_WORD})?",
+    re.I | re.ASCII,
+)
 WHOLE = re.compile(r"-?(?:0|[1-9][0-9]*)[.,]00?")
 EXPONENT = re.compile(r"-?[0-9](?:[.,]([0-9]+))?[eE]\+([0-9]{2})")
+TEXT_FORMULA = re.compile(r'="([^"]+)"')  # keeps the zeros of 007 in a spreadsheet
 
 
 def is_number(cell: str) -> bool:
     return bool(PLAIN.fullmatch(cell) or GROUPED.fullmatch(cell))
+
+
+def is_fraction(cell: str) -> bool:
+    """NumPy saves 31 as 3.100000000000000000e+01, which is none."""
+    if match := EXPONENT.fullmatch(cell):
+        return len((match[1] or "").rstrip("0")) > int(match[2])
+    return is_number(cell) and re.search(r"[.,]\d*[1-9]", cell) is not None
+
+
+def labelled_number(cell: str) -> int | None:
+    match = LABELLED.fullmatch(cell)
+    if match is None:
+        return None
+    if match[4]:
+        return ORDINALS.index(match[4].lower()) + 1
+    return int(match[1] or match[2] or match[3])
+
+
+def may_order(cell: str) -> bool:
+    """Whether it can be read as a rank or a score."""
+    return is_number(cell.rstrip("% \xa0")) or labelled_number(cell) is not None
 
 
 def is_missing(cell: str) -> bool:
@@ -60,6 +93,8 @@ class Scores:
         self._report = report
         # A score of -1 is a score, even if the item -1 is padding.
         self._skip = {s for s in options.skip if are_ranks or not is_number(s)}
+        self._skip |= {s + point for s in self._skip for point in (".0", ",0")}
+        sample = [cell.rstrip("% \xa0") for cell in sample]
         # 1.234 and 1,234 mean what the other numbers show. If all have that form, both
         # meanings give one order.
         marks = set(map(decimal_mark, sample)) - {None}
@@ -70,7 +105,7 @@ class Scores:
         self._mark = marks.pop() if len(marks) == 1 else None
 
     def read(self, cell: str, line: int) -> float:
-        if cell in self._skip or is_missing(cell):
+        if is_missing(cell) or cell in self._skip:
             self._report.count("dropped items with no rank or score")
             return math.nan
         return self._sign * self._number(cell, line)
@@ -90,8 +125,10 @@ class Scores:
             return float(cell.replace(",", "."))
         if (match := GROUPED.fullmatch(cell)) and match[1] != (match[2] or "x")[0]:
             return float(cell.replace(match[1], "").replace(",", "."))
-        if match := ORDINAL.fullmatch(cell):
-            return float(match[1] or match[2])
+        if (number := labelled_number(cell)) is not None:
+            return float(number)
+        if cell.endswith("%") and is_number(percent := cell[:-1].rstrip()):
+            return self._number(percent, line) / 100
         if (usual := unicodedata.normalize("NFKC", cell).replace("−", "-")) != cell:
             return self._number(usual, line)
         raise BadInput(
@@ -119,6 +156,8 @@ def item_in(cell: str, line: int, report: Report) -> str | None:
         return None
     if cell.isalnum():
         return cell
+    if match := TEXT_FORMULA.fullmatch(cell):
+        return match[1]
     if match := EXPONENT.fullmatch(cell):
         # R writes 1e+06 exactly. Spreadsheets round, from 1E+11 on.
         if int(match[2]) > (len(match[1]) if match[1] else 10):

@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 from typing import Sequence
 
-from .problems import BadInput, quoted
+from .problems import BadInput, Doubt, quoted
 from .report import Report
 from .rows import Place
 from .tidy import INTEGERS
@@ -30,11 +30,33 @@ ARRAY_ITEM = re.compile(
     r'\s*(?:"((?:[^"\\]|\\.)*)"|((?:[^\s",{}\\]|\\.)(?:\s*(?:[^\s",{}\\]|\\.))*))\s*,',
     re.S | re.ASCII,
 )
-LIST = re.compile(r"\[.*[\]}]|\{.*\}|(?:array|tensor)\(\[.*\)|\(.*,.*\)", re.S)
+LIST = re.compile(r"\[.*[\]}]|\{.*\}|(?:array|tensor)\(\[.*\)|c?\(.*,.*\)", re.S)
+
+# PostgreSQL would put these items in double quotes, or leave the single ones out.
+SET_OR_DICT = re.compile(rf"\{{(?:'[^']*'[,:}}]|(?:{WORD}\([^()]*\)|[0-9]+): )")
+PAIR = rf"\[(?:{STRING}|{WORD}), ?[-0-9.]+\]"
+PAIRS = re.compile(rf"\[{PAIR}(?:, ?{PAIR})*\]")
 
 
 def is_list(text: str) -> bool:
     return LIST.fullmatch(text) is not None
+
+
+def check_lists(texts: list[str], form: str, line: int) -> None:
+    """Ask about a file's first lists if they parse, but may hold scores or no order."""
+    if found := next(filter(SET_OR_DICT.match, texts), None):
+        raise Doubt(
+            f"{quoted(found)} seems a Python set or dict: save lists, or scores as "
+            f"JSON; give --format {form} if it is a PostgreSQL array",
+            line,
+        )
+    held = [text for text in texts if len(text) > 2 and is_list(text)]
+    if len(held) > 1 and all(map(PAIRS.fullmatch, held)):
+        raise Doubt(
+            f"the pairs may be items with numbers; give --format {form} if they are "
+            "ties, or else save them as JSON, for --format json --cells scores",
+            line,
+        )
 
 
 def whole_number(text: str, line: int) -> str:
@@ -69,7 +91,7 @@ def unquoted(token: str, line: int) -> str:
 def parse_array(body: str, line: int, report: Report) -> list[Place]:
     items: list[Place] = []
     at = 0
-    body = body + "," if body.strip() else ""
+    body = body + "," if body.strip(" \t\n\r\v\f") else ""
     while at < len(body):
         match = ARRAY_ITEM.match(body, at)
         if match is None:
@@ -126,6 +148,8 @@ def parse_list(text: str, line: int, report: Report) -> Sequence[Place]:
         return parse_array(match[1], line, report)
     if match := WRAPPED.fullmatch(text):
         text = match[1]
+    elif text.startswith("c("):  # R's vector
+        text = text[1:]
     if text[0] not in "[(":
         raise BadInput(f"{quoted(text)} is not a list, such as [2,5,4]", line)
     return parse_brackets(text, line, report)

@@ -17,7 +17,8 @@ INTEGERS = re.compile(f"{INTEGER}(?:,{INTEGER})*")
 
 LIKELY_MARKERS = {
     spelling
-    for word in "-1 - na n/a null none undervote overvote skipped #ref! #value!".split()
+    for word in r"""-1 - na n/a null none \N undervote overvote skipped
+        #ref! #value! #div/0! #name? #num! #error!""".split()
     for spelling in (word, word.title(), word.upper())
 }
 

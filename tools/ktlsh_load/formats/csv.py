@@ -135,8 +135,10 @@ def squared(
             )
         if has_header and cells == titles and not cells[0].isdigit():
             report.count("dropped copies of the header")
-        elif not "".join(cells).strip("-+"):
+        elif not "".join(cells).strip("-+:"):
             report.count("dropped rows of dashes")
+        elif cells[0].startswith('{"ImportId":'):
+            report.count("dropped rows of Qualtrics' import ids")
         else:
             yield line, cells
 
@@ -165,6 +167,17 @@ def without_total(rows: Iterator[Record], report: Report) -> Iterator[Record]:
             yield last
 
 
+def has_row_names(rows: list[list[str]], width: int, separator: str) -> bool:
+    """R writes no title above them. But a comma in each row's text looks the same."""
+    firsts = [row[0] for row in rows]
+    if len(rows) < 2 or len(set(firsts)) < len(rows):
+        return False
+    return all(len(row) == width + 1 for row in rows) and (
+        separator == "\t"
+        or any(firsts == [str(n + top) for n in range(len(rows))] for top in (0, 1))
+    )
+
+
 def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
     separator = choose_separator(source, options)
     report.format = f"CSV with {SEPARATORS.get(separator, quoted(separator))}"
@@ -183,10 +196,8 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
         next(rows)
         del first[0]
         titles[0] = re.sub(r"^#+ +", "", titles[0])
-        # R writes no title above its row names.
-        if len(first) > 1 and all(len(row) == len(titles) + 1 for _, row in first):
-            if [row[0] for _, row in first] == [str(n + 1) for n in range(len(first))]:
-                titles.insert(0, "")
+        if has_row_names([row for _, row in first], len(titles), separator):
+            titles.insert(0, "")
     else:
         width = max(len(cells) for _, cells in first)
         titles = [f"column{number + 1}" for number in range(width)]

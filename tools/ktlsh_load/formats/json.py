@@ -84,9 +84,7 @@ def beside_scores(
     """Read a ranking, whose ranks or scores may be a list of their own."""
     lists = [field for field in record if isinstance(record[field], list)]
     chosen = options.rank or options.score
-    field = (
-        choose(lists, names.words("ranks scores ratings"), chosen) if lists else None
-    )
+    field = choose(lists, names.ORDER_LISTS, chosen) if lists else None
     if field is None or not isinstance(value, list):
         return rankings.read(value, line)
     if len(record[field]) != len(value):
@@ -152,10 +150,49 @@ def is_mapping(record: dict[str, Any], options: Options) -> bool:
     )
 
 
+def name_columns(fields: list[str]) -> bool:
+    """Whether they are a table's, and not a run's queries or items."""
+    known = sum(map(names.is_known, fields))
+    return known > 1 and 2 * known >= len(fields)
+
+
+def data_frame(document: dict[str, Any]) -> list[Any]:
+    """The rows of a table that pandas wrote by columns, by index, or split."""
+    titles, data = document.get("columns"), document.get("data")
+    if isinstance(titles, list) and isinstance(data, list):
+        if all(isinstance(row, list) and len(row) == len(titles) for row in data):
+            return [dict(zip(map(as_text, titles), row)) for row in data]
+    parts = list(document.values())
+    if not parts or not all(
+        isinstance(part, dict) and part.keys() == parts[0].keys() for part in parts
+    ):
+        return []
+    if name_columns(list(document)):
+        return [{c: document[c][row] for c in document} for row in parts[0]]
+    if name_columns(list(parts[0])):
+        return [{"index": row, **document[row]} for row in document]
+    return []
+
+
+def check_options(objects: list[Value], options: Options) -> None:
+    """A field that an option names must be in the first objects, or in their items."""
+    fields: dict[str, Any] = {}
+    for _, record in objects:
+        fields.update(record)
+        for value in record.values():
+            if value and isinstance(value, list) and isinstance(value[0], dict):
+                fields.update(value[0])
+    for name in filter(None, (*options.item, options.rank, options.score)):
+        if not names.among(list(fields), frozenset([names.plain(name)])):
+            raise BadInput(f"there is no field {quoted(name)} in {listed([*fields])}")
+
+
 def unwrapped(value: Value) -> list[Value]:
     """The records in an object such as {"data": [{...}, {...}]}."""
     line, document = value
     if isinstance(document, dict):
+        if records := data_frame(document):
+            return [(line, record) for record in records]
         for field, inner in document.items():
             if inner and isinstance(inner, list) and isinstance(inner[0], dict):
                 lists = [key for key in inner[0] if is_container(inner[0][key])]
@@ -177,8 +214,10 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
         rankings = Rankings(options, report)
         return (Row(line, (), (), rankings.read(value, line)) for line, value in values)
     if is_mapping(objects[0][1], options):
+        check_options(objects, options)
         return read_mappings(values, options, report)
     for line, record in objects:
         if field := list_field(record, options, line):
+            check_options(objects, options)
             return read_records(values, field, options, report)
     return read_flat(source, values, options, report)

@@ -25,11 +25,21 @@ def choose(
     return option if option in fields else fields[found[0]] if len(found) == 1 else None
 
 
-def is_scored_pair(value: Any) -> bool:
-    if not isinstance(value, list) or len(value) != 2:
+def is_pair(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 2 and is_number(as_text(value[1]))
+
+
+def is_scored_pair(pair: list[Any]) -> bool:
+    return isinstance(pair[1], Real) or not is_number(as_text(pair[0]))
+
+
+def counts_up(values: list[Any], in_order: bool = True) -> bool:
+    """Whether they are 0, 1, 2, ... or 1, 2, 3, ..."""
+    texts = [as_text(value).removesuffix(".0") for value in values]
+    if len(texts) < 2 or "1" not in texts:
         return False
-    item, number = map(as_text, value)
-    return is_number(number) and (isinstance(value[1], Real) or not is_number(item))
+    counted = ([str(top + n) for n in range(len(texts))] for top in (0, 1))
+    return any(texts == c if in_order else set(texts) == set(c) for c in counted)
 
 
 class Rankings:
@@ -38,28 +48,22 @@ class Rankings:
     def __init__(self, options: Options, report: Report) -> None:
         self._options = options
         self._report = report
+        # Once a ranking is plain, a later one that looks odd does so by chance.
+        self._is_settled = False
 
     def read(self, value: Any, line: int) -> list[Place] | None:
         if value is None:
             return None
         if isinstance(value, dict):
-            are_ranks = self._options.cells == "ranks"
-            if not (are_ranks or self._options.cells) and self._counts_up(value):
-                raise Doubt(
-                    "the numbers may be ranks; give --cells ranks or --cells scores",
-                    line,
-                )
-            self._report.note(
-                f"items by {'rising rank' if are_ranks else 'falling score'}"
-            )
-            return self.ordered(list(value), list(value.values()), are_ranks, line)
+            return self._from_numbers(value, line)
         if not isinstance(value, list):
             raise BadInput(f"{quoted(as_text(value))} is not a list", line)
         if value and all(isinstance(element, dict) for element in value):
             return self._from_objects(value, line)
         if set(map(type, value)) <= {str}:
+            self._is_settled |= bool(value)
             return value
-        if self._options.cells != "items" and all(map(is_scored_pair, value)):
+        if self._are_pairs(value):
             if not self._options.cells:
                 raise Doubt(
                     "the pairs may be items with numbers; give --cells scores or "
@@ -68,6 +72,7 @@ class Rankings:
                 )
             items, numbers = map(list, zip(*value))
             return self.ordered(items, numbers, self._options.cells == "ranks", line)
+        self._is_settled = True
         places: list[Place] = []
         for place in value:
             if isinstance(place, list):
@@ -76,9 +81,32 @@ class Rankings:
                 places += self._items([place], line)
         return places
 
-    def _counts_up(self, scores: dict[str, Any]) -> bool:
-        counted = [str(number + 1) for number in range(len(scores))]
-        return len(scores) > 1 and list(scores.values()) == counted
+    def _are_pairs(self, places: list[Any]) -> bool:
+        cells = self._options.cells
+        if cells == "items" or not all(map(is_pair, places)):
+            return False
+        return bool(cells) or not self._is_settled or all(map(is_scored_pair, places))
+
+    def _from_numbers(self, numbers: dict[str, Any], line: int) -> list[Place]:
+        items, values = list(numbers), list(numbers.values())
+        cells = self._options.cells
+        if cells == "items":
+            raise BadInput("an object holds numbers: put items in an array", line)
+        has_reals = Real in map(type, values)
+        if not (cells or self._is_settled or has_reals) and counts_up(items):
+            raise Doubt(
+                "the names count up, as places or rows do; put items in an array, "
+                "or give --cells scores if the names are the items",
+                line,
+            )
+        if not cells and counts_up(values, in_order=self._is_settled):
+            raise Doubt(
+                "the numbers may be ranks; give --cells ranks or --cells scores", line
+            )
+        self._is_settled |= len(items) > 1
+        how = "rising rank" if cells == "ranks" else "falling score"
+        self._report.note(f"items by {how}")
+        return self.ordered(items, values, cells == "ranks", line)
 
     def _items(self, values: list[Any], line: int) -> list[str]:
         items = []

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Iterator, Sequence
 
-from ..notation import is_list, parse_list
+from ..notation import check_lists, is_list, parse_list
 from ..options import Options
 from ..problems import BadInput, Doubt, quoted
 from ..report import Report, plural
@@ -66,21 +66,30 @@ def recognises(source: Source) -> bool:
     return all(map(is_ranking, texts))
 
 
+def may_number_columns(rows: list[list[str]]) -> bool:
+    """Whether the first row counts 0, 1, 2 as pandas' header does, or from 1."""
+    first, later = rows[0], [cell for row in rows[1:] for cell in row]
+    if len(first) < 2 or not later or max(map(len, rows)) > len(first):
+        return False
+    if first == [str(number) for number in range(len(first))]:
+        return True
+    # Ballots come in that order too, but then the other rows hold the same items.
+    counted = [str(number + 1) for number in range(len(first) + 1)]
+    shared = sum(map(set(counted).__contains__, later))
+    return first == counted[:-1] and 10 * shared < len(later)
+
+
 def check_rows_of_integers(texts: list[str], line: int) -> None:
     if not texts or not all(map(ROW.fullmatch, texts)):
         return
     rows = [re.findall(INTEGER, text) for text in texts]
+    if may_number_columns(rows):
+        raise Doubt(
+            f"the line may number the columns; give --header {line} if so, "
+            "or --header 0 if it is a ranking",
+            line,
+        )
     check_headerless(rows, line)
-    later = {cell for row in rows[1:] for cell in row}
-    for start in (0, 1):
-        counted = [str(start + n) for n in range(len(rows[0]) + 1)]
-        is_counted = rows[0] == counted[:-1] and len(rows[0]) > 1
-        if is_counted and later and later.isdisjoint(counted):
-            raise Doubt(
-                f"the line may number the columns; give --header {line} if so, "
-                "or --header 0 if it is a ranking",
-                line,
-            )
 
 
 def parse_line(text: str, line: int, report: Report) -> Sequence[Place]:
@@ -104,6 +113,7 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
         report.note(f"skipped {plural(title, 'line')} of title, above line {start}")
     if options.format is None:
         check_rows_of_integers([text for _, text in held], start)
+        check_lists([text for _, text in held], "lines", start)
     for line, raw in source.lines():
         text = content(raw)
         if text and line >= start and not is_comment(text):

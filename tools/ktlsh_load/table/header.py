@@ -123,8 +123,12 @@ def is_header(cells: list[str], below: list[Record]) -> bool | None:
         for column in columns:
             if are_numbers(column) or any(map(is_list, column)):
                 return True
+        if names.grids(cells) and not recurs(cells, below):
+            return True
     if below and names.plain(cells[0]) in names.ROW_NAMES | {""}:
         return cells[0] not in columns[0] or None
+    if below and len(cells) > 1 and cells == [str(n) for n in range(len(cells))]:
+        return None  # as pandas names columns
     if not below or recurs(cells, below) or all(map(is_number, cells)):
         return False
     if any(cell in column for cell, column in zip(cells, columns) if cell):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Callable, Iterator
 
-from ..cells import Scores, as_typed, item_in
-from ..grouping import Groups
+from ..cells import Scores, are_numbers, as_typed, is_missing, item_in
+from ..grouping import Groups, Key
 from ..problems import BadInput, Doubt
 from ..rows import Row, Scored, by_falling_score
 from . import names
 from .model import Table
+
+GIVE_KEYS = "give --key COLUMN for each column that does, or --key 0 if none does"
 
 
 def item_column(table: Table, others: list[int]) -> int:
@@ -60,10 +62,78 @@ def guess_keys(table: Table, others: list[int], ranks: int | None) -> list[int]:
     return qualified if makes_lists(table, qualified, ranks) else keys
 
 
+def check_guesses(
+    table: Table, item: int, keys: list[int], others: list[int], ranks: int | None
+) -> None:
+    """Ask if a guessed key may be the item, or a column left out may be a key."""
+
+    def distinct(*columns: int) -> int:
+        return len({tuple(row[index] for index in columns) for row in table.sample})
+
+    known = table.named(names.KEYS | names.SCOPES | names.QUALIFIERS, keys)
+    for key in keys:
+        # As in "product,similar product,score".
+        if key > item and key not in known and not table.options.item:
+            is_unranked = ranks is None or distinct(*keys, ranks) < len(table.sample)
+            if is_unranked or set(table.column(key)) & set(table.column(item)):
+                raise Doubt(
+                    f"say which of {table.listed([item, key])} names the list, with "
+                    "--key COLUMN, and which holds its items, with --item COLUMN",
+                    table.line,
+                )
+    for other in others:
+        # As in "day,query,doc,score". Ranks that come twice show this later.
+        if ranks is None and other < item and other not in keys:
+            if distinct(*keys) < distinct(*keys, other) <= len(table.sample) // 2:
+                raise Doubt(
+                    f"{table.listed([other])} may tell lists apart; {GIVE_KEYS}",
+                    table.line,
+                )
+
+
+def scored_rows(
+    table: Table, item: int, keys: list[int], score: Callable[[list[str], int], float]
+) -> Iterator[tuple[int, Key, float, str]]:
+    report = table.report
+    # Among numbers, R's NA can only be a gap.
+    are_ids = are_numbers(table.column(item))
+    above: Key = ()
+    for line, cells in table.records:
+        key = tuple([as_typed(cells[index], report) for index in keys])
+        name = item_in(as_typed(cells[item], report), line, report)
+        if name is None or (are_ids and is_missing(name)):
+            report.count("dropped rows with no item")
+            continue
+        if not all(key):
+            emptied = [i for i, a, b in zip(keys, above, key) if a and not b]
+            if not any(key):
+                raise BadInput(f"the item has no {table.listed(keys)}", line)
+            if emptied and not table.options.key:
+                raise Doubt(
+                    f"the item has no {table.listed(emptied)}; fill in merged cells, "
+                    "or give --key COLUMN for each key to load empty ones as NULL",
+                    line,
+                )
+        above = key
+        yield line, key, score(cells, line), name
+
+
 def may_be_several(scored: list[Scored], are_ranks: bool) -> bool:
     """Whether an item, or a rank, comes twice."""
     items, ranks = {item for _, item in scored}, {rank for rank, _ in scored}
     return len(items) < len(scored) or (are_ranks and len(ranks) < len(scored))
+
+
+def check_top_rank(rank: float, starts_at_0: set[bool], column: str, line: int) -> None:
+    """Trackers write -1 or 0 for "not found", which would come first."""
+    starts_at_0.add(rank == 0)
+    if rank < 0 or len(starts_at_0) > 1:
+        low = f"{rank:g}" if rank < 0 else "0"
+        raise Doubt(
+            f"a rank of {low} may mean none; give --skip {low} if so, "
+            f"or else --rank {column}",
+            line,
+        )
 
 
 def read_items(
@@ -81,6 +151,7 @@ def read_items(
     others = [index for index in others if index != item]
     if not options.key:
         keys = guess_keys(table, others, order if are_ranks else None)
+        check_guesses(table, item, keys, others, order if are_ranks else None)
     doubtful = [] if options.key else [index for index in others if index not in keys]
 
     direction = "rising" if are_ranks else "falling"
@@ -92,30 +163,30 @@ def read_items(
     sample = [] if order is None else table.column(order)
     scores = Scores(sample, are_ranks, options, report)
 
-    groups = Groups(on_progress)
-    for line, cells in table.records:
-        key = tuple([as_typed(cells[index], report) for index in keys])
-        name = item_in(as_typed(cells[item], report), line, report)
-        if name is None:
-            report.count("dropped rows with no item")
-        elif keys and not any(key):
-            raise BadInput(f"the item has no {table.listed(keys)}", line)
-        else:
-            score = -line if order is None else scores.read(cells[order], line)
-            groups.add(line, key, score, name)
+    def score(cells: list[str], line: int) -> float:
+        return -line if order is None else scores.read(cells[order], line)
 
-    first_ranks = set()
+    groups = Groups(on_progress)
+    for row in scored_rows(table, item, keys, score):
+        groups.add(*row)
+
+    starts_at_0: set[bool] = set()
+    lists = longest = 0
     for line, key, scored in groups:
         if doubtful and may_be_several(scored, are_ranks):
             raise Doubt(
                 f"an item or a rank comes twice in this line's list, so "
-                f"{table.listed(doubtful)} may tell lists apart; give --key COLUMN "
-                "for each column that does, or --key 0 if none does",
+                f"{table.listed(doubtful)} may tell lists apart; {GIVE_KEYS}",
                 line,
             )
         places = by_falling_score(scored)
-        if are_ranks:
-            first_ranks.add(scored[0][0] >= 0)
+        if are_ranks and not options.rank:
+            check_top_rank(-scored[0][0], starts_at_0, table.listed(ordering), line)
+        lists, longest = lists + 1, max(longest, len(scored))
         yield Row(line, columns, [part or None for part in key], places)
-    if len(first_ranks) > 1:
-        report.note("only some lists have a rank of 0; if it means none, give --skip 0")
+    if order is None and longest == 1 < lists:
+        raise Doubt(
+            f"each list has one item; give --split CHAR if {table.listed([item])} "
+            "holds lists, other columns to --key, or else --cells items",
+            table.line,
+        )

@@ -46,7 +46,8 @@ class Table:
         return listed([self.titles[index] for index in indexes])
 
     def given_keys(self) -> list[int]:
-        return self.find(key for key in self.options.key if key != NO_KEY)
+        keys = (k for k in self.options.key if k != NO_KEY or k in self.titles)
+        return self.find(keys)
 
     def keys_besides(self, used: list[int]) -> list[int]:
         return self.given_keys() if self.options.key else self.besides(*used)

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from typing import Sequence
 
+from ..cells import ORDINALS
 from ..problems import BadInput, listed, quoted
 
 
@@ -19,6 +20,7 @@ def with_ids(text: str) -> frozenset[str]:
 
 RANKS = words("rank position pos place rankposition")
 SCORES = words("score rating similarity sim relevance points prediction")
+ORDER_LISTS = words("ranks scores ratings")
 LISTS = words(
     "ranking items results list topk ballot preferences choices recommendations hits "
     "docs documents docids itemids ids urls neighbors neighbours"
@@ -38,11 +40,16 @@ KEYS = with_ids("query topic user viewer voter respondent customer session list"
 # These split a key's lists further. A country may also be an item's.
 SCOPES = with_ids("run tenant") | words("locale device engine")
 QUALIFIERS = words("country language")
-ROW_NAMES = KEYS | words("id name key index weight count")
+ROW_NAMES = KEYS | words("id name key index weight count timestamp")
 
-PLACE_WORDS = "rank|place|position|choice|preference|^(pos|pref|top)$"
-ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
+# A stem has # for its number. "Rank the options: option 1" names an item, not a place.
+PLACE_WORD = "(rank(ed|ing)?|place|position|choice|preference)s?(no|nr|number)?"
+PLACE_STEM = re.compile(f"{PLACE_WORD}#|#{PLACE_WORD}|^(pos|pref|top)#$")
+MADE_UP_STEM = re.compile("(|v|x|c|col|column|field|unnamed)#")
+# Google Forms names a grid's column by its question and its row.
+GRID_COLUMN = re.compile(r"(.*)\[([^\[\]]+)\]", re.S)
 NUMBERED = re.compile(rf"(.*?)(?:(\d+)(?:st|nd|rd|th)?|({'|'.join(ORDINALS)}))(\D*)")
+LONGEST_NAME = 300
 
 
 def plain(name: str) -> str:
@@ -67,17 +74,31 @@ def name_a_scored_item(names: Sequence[str]) -> bool:
 
 def numbered(name: str) -> tuple[str, int] | None:
     """The stem and the number of a name such as "Rank 2" or "second choice"."""
-    match = NUMBERED.fullmatch(plain(re.sub(r"(?<=\d)\.0$", "", name)[:80]))
+    question = ""
+    if grid := GRID_COLUMN.fullmatch(name):
+        if not NUMBERED.fullmatch(plain(grid[2])[:LONGEST_NAME]):
+            return None
+        question, name = plain(grid[1]), grid[2]
+    match = NUMBERED.fullmatch(plain(re.sub(r"(?<=\d)\.0$", "", name)[:LONGEST_NAME]))
     if match is None:
         return None
     if not (match[1] or match[4]) and re.search(r"[^\w#.\s]", name):
         return None
     number = int(match[2]) if match[2] else ORDINALS.index(match[3]) + 1
-    return match[1] + match[4], number
+    return f"{question} {match[1]}#{match[4]}".lstrip(), number
 
 
 def is_place_stem(stem: str) -> bool:
-    return re.search(PLACE_WORDS, stem) is not None
+    return PLACE_STEM.search(stem) is not None
+
+
+def grids(names: Sequence[str]) -> list[dict[int, str]]:
+    """For each question that has several columns, their indexes and labels."""
+    questions: dict[str, dict[int, str]] = {}
+    for index, name in enumerate(names):
+        if match := GRID_COLUMN.fullmatch(name):
+            questions.setdefault(match[1], {})[index] = match[2].strip()
+    return [labels for labels in questions.values() if len(labels) > 1]
 
 
 def series(names: Sequence[str]) -> dict[str, list[int]]:
@@ -91,7 +112,8 @@ def series(names: Sequence[str]) -> dict[str, list[int]]:
         numbers, indexes = zip(*sorted(columns))
         if len(set(numbers)) < len(numbers) or numbers[0] > 1:
             continue
-        if not stem and list(indexes) not in (sorted(indexes), sorted(indexes)[::-1]):
+        is_sorted = list(indexes) in (sorted(indexes), sorted(indexes)[::-1])
+        if stem == "#" and not is_sorted:
             continue
         if is_place_stem(stem) or numbers[-1] - numbers[0] == len(numbers) - 1 > 0:
             result[stem] = list(indexes)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from typing import Iterator, Sequence
 
-from ..cells import NO_ITEM, Scores, are_numbers, as_typed, is_missing, item_in
-from ..notation import is_list, parse_list
+from ..cells import Scores, are_numbers, as_typed, is_missing, item_in, may_order
 from ..problems import BadInput, Doubt, quoted
-from ..rows import Place, Row, by_falling_score
+from ..rows import Row, by_falling_score
+from . import names
 from .model import Table
 
 
@@ -42,59 +41,24 @@ def read_places(table: Table, places: list[int], keys: list[int]) -> Iterator[Ro
         yield Row(line, columns, keys_in(table, cells, keys), items)
 
 
-def holds_lists(table: Table, index: int) -> bool:
-    cells = [cell for cell in table.column(index) if cell not in NO_ITEM]
-    return 2 * sum(map(is_list, cells)) >= len(cells) > 0
-
-
-def splitter(table: Table, index: int) -> str | None:
-    """What separates the items, if the lists have no brackets."""
-    if holds_lists(table, index):
-        return None
-    cells = [cell for cell in table.column(index) if not is_list(cell)]
-    found = [mark for mark in ",;|>\n" if any(mark in cell for cell in cells)]
-    has_spaces = any(" " in cell for cell in cells)
-    if not found and has_spaces and are_numbers(" ".join(cells).split()):
-        return " "
-    if len(found) > 1 or (not found and has_spaces):
-        raise Doubt(
-            f"say what separates the items in {table.listed([index])}, "
-            "as in --split ';' or --split space",
-            table.line,
-        )
-    return found[0] if found else ","
-
-
-def read_lists(table: Table, index: int) -> Iterator[Row]:
-    """A list in one cell."""
-    keys = table.keys_besides([index])
-    mark = table.options.split or splitter(table, index)
-    columns = table.describe(f"a list a cell in {table.listed([index])}", keys, [index])
-    for line, cells in table.records:
-        text = cells[index]
-        places: Sequence[Place] | None
-        if text in NO_ITEM:
-            places = None
-        elif mark is None or (text[0] in "[{" and not table.options.split):
-            places = parse_list(text, line, table.report)
-        else:
-            table.report.note(f"items split at {quoted(mark)}")
-            parts = [part.strip() for part in text.split(mark)]
-            places = items_in(table, parts, line)
-            if mark == ">" and "=" in text:
-                ties = (re.split(r"\s*=\s*", part) for part in parts)
-                places = [items_in(table, tie, line) for tie in ties]
-        yield Row(line, columns, keys_in(table, cells, keys), places)
-
-
 def read_votes(table: Table, voted: list[int], keys: list[int]) -> Iterator[Row]:
     """A column for each item, whose cells hold its rank or its score."""
     are_ranks = table.options.cells == "ranks"
     how = f"a column an item, with {table.options.cells}: {table.listed(voted)}"
     columns = table.describe(how, keys, voted)
-    items = items_in(table, [table.titles[index] for index in voted], table.line)
+    titles = [table.titles[index] for index in voted]
+    for grid in names.grids(titles):
+        titles = list(grid.values()) if len(grid) == len(voted) else titles
+    items = items_in(table, titles, table.line)
     if len(set(items)) < len(voted):
         raise BadInput("each item's column needs a name of its own", table.line)
+    top = [table.sample[0][index] for index in voted]
+    if not any(may_order(c) or is_missing(c) or c in table.options.skip for c in top):
+        raise Doubt(
+            f"the row below holds no {table.options.cells}; if it names the items, "
+            "give its line to --header",
+            table.line,
+        )
     sample = [cell for index in voted for cell in table.column(index)]
     scores = Scores(sample, are_ranks, table.options, table.report)
     starts_at_0 = "0" not in table.options.skip and all(
