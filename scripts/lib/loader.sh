@@ -19,25 +19,35 @@ take_loader_option() {
 	loader_options+=("${@:1:taken}")
 }
 
-run_loader() { /usr/bin/python3 "$ROOT/tools/ktlsh-load" --no-index "$@" >"$WORK/load.sql"; }
+# run_loader NAME ARGUMENT...: write $WORK/NAME.sql, and the report to $WORK/NAME.err.
+run_loader() {
+	/usr/bin/python3 "$ROOT/tools/ktlsh-load" --no-index "${@:2}" >"$WORK/$1.sql" 2>"$WORK/$1.err"
+}
 
 # read_rankings FILE: write $WORK/load.sql, which makes the table "rankings".
 #
-# The loader asks about rows of integers that may be something else. With no options,
-# these commands promise to take such rows for rankings, if each is a valid one.
+# With no options, these commands promise to take each line for a ranking if each is a
+# valid one with no tie, even where the loader would ask, or would see an MS MARCO run.
 read_rankings() {
-	local file=$1
+	local file=$1 status=0
 	if [[ ! -f $file ]]; then
 		cat "$file" >"$WORK/input"
 		file=$WORK/input
 	fi
-	if run_loader "${loader_options[@]}" "$file" 2>"$WORK/read.err"; then
-		cat "$WORK/read.err" >&2
-	elif ((${#loader_options[@]} == 0)) && run_loader --format=lines "$file" 2>"$WORK/lines.err" &&
-		! grep -q '^  dropped' "$WORK/lines.err"; then
-		sed -n '1s/^ktlsh-load:/Taking each line for a ranking, though ktlsh-load would ask:/p' "$WORK/read.err" >&2
-		cat "$WORK/lines.err" >&2
+	run_loader load "${loader_options[@]}" "$file" || status=$?
+	if ((${#loader_options[@]} == 0)) &&
+		{ ((status != 0)) || ! head -1 "$WORK/load.err" | grep -aqE ': (one list a line|JSON),'; } &&
+		run_loader lines --format=lines "$file" &&
+		! grep -aqE '^  (dropped|skipped|rankings with ties)' "$WORK/lines.err"; then
+		{
+			echo "Taking each line for a ranking; --format says otherwise. ktlsh-load alone says:"
+			sed -n '1s/^\(ktlsh-load: \)\?/  /p' "$WORK/load.err"
+			cat "$WORK/lines.err"
+		} >&2
+		mv "$WORK/lines.sql" "$WORK/load.sql"
+	elif ((status == 0)); then
+		cat "$WORK/load.err" >&2
 	else
-		die "$(sed '1s/^ktlsh-load: //' "$WORK/read.err")"
+		die "$(sed '1s/^ktlsh-load: //' "$WORK/load.err")"
 	fi
 }
