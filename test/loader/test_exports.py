@@ -60,6 +60,7 @@ def test_made_up_column_names():
     asks("0,1,2\n31,7,52\n4,2,9\n", "--header 1", "[31,7,52] [4,2,9]")
     rows = "".join(f"{n * 7 % 100},{n + 200},{n + 300}\n" for n in range(40))
     refuses("1,2,3\n" + rows, "--header 1", status=3)
+    refuses("1,2,3,4,5\n" + "5,1,2,4\n3,2\n" * 10, "--header 1", status=3)
     reads("1,2,3\n3,1,2\n2,3,1\n", "[1,2,3] [3,1,2] [2,3,1]")
     long = "q1,a,2\nq1,b,1\nq2,b,1\n"
     asks("V1,V2,V3\n" + long, "--key V1 --item V2 --rank V3", '["b","a"] ["b"]')

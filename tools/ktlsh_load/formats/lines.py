@@ -73,10 +73,11 @@ def may_number_columns(rows: list[list[str]]) -> bool:
         return False
     if first == [str(number) for number in range(len(first))]:
         return True
-    # Ballots come in that order too, but then the other rows hold the same items.
+    # A ballot may count so too: in a short file, or by chance among a few items.
     counted = [str(number + 1) for number in range(len(first) + 1)]
     shared = sum(map(set(counted).__contains__, later))
-    return first == counted[:-1] and 10 * shared < len(later)
+    is_unlikely = 10 * shared < len(later) or (len(first) > 4 and len(rows) > 20)
+    return first == counted[:-1] and is_unlikely
 
 
 def check_rows_of_integers(texts: list[str], line: int) -> None:
