@@ -12,6 +12,14 @@
 
 #include "planner/planner.h"
 
+typedef struct Watch
+{
+	const RelOptInfo *rel;
+	List *paths;
+} Watch;
+
+static Watch watch;
+
 static void on_fresh_paths(PlannerInfo *root, IndexPath *path, double loop_count,
 						   Cost *startup, Cost *total, Selectivity *selectivity,
 						   double *correlation, double *pages);
@@ -48,30 +56,50 @@ on_fresh_paths(PlannerInfo *root, IndexPath *path, double loop_count, Cost *star
 			   double *pages)
 {
 	RelOptInfo *rel = path->indexinfo->rel;
+	List *others = rel->pathlist;
 
-	stop_watching(rel);
-	add_index_paths(root, rel);
 	*startup = *total = *selectivity = *correlation = *pages = 0;
+	if (rel != watch.rel)
+		return;
+	stop_watching(rel);
+	estimate_parameterized(root, rel);
+
+	/* The server has more to make, and those must be charged before they meet ours. */
+	rel->pathlist = NIL;
+	add_index_paths(root, rel);
+	watch.paths = rel->pathlist;
+	rel->pathlist = others;
 }
 
-/* Returns whether our paths were added while the hook ran. */
-bool
+/* Returns our paths, if they were made meanwhile, for add_hinted_paths(). */
+List *
 run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root, RelOptInfo *rel,
 				  Index number, RangeTblEntry *entry)
 {
-	bool may_add = entry->tablesample == NULL && catalog_get() != NULL;
-	List *watched = may_add ? our_indexes(rel) : NIL;
-	bool added;
+	List *indexes =
+		entry->tablesample == NULL && catalog_get() != NULL ? our_indexes(rel) : NIL;
+	Watch outer = watch; /* planning can call a function that plans */
+	List *volatile paths = NIL;
 	ListCell *cell;
 
-	foreach(cell, watched)
+	if (indexes == NIL)
+	{
+		hook(root, rel, number, entry);
+		return NIL;
+	}
+	foreach(cell, indexes)
 		set_watched(lfirst(cell), true);
-	hook(root, rel, number, entry);
-	if (watched == NIL)
-		return false;
-
-	/* None counts as ours while it is watched. */
-	added = our_indexes(rel) != NIL;
+	watch = (Watch){rel, NIL};
+	PG_TRY();
+	{
+		hook(root, rel, number, entry);
+		paths = watch.paths;
+	}
+	PG_FINALLY();
+	{
+		watch = outer;
+	}
+	PG_END_TRY();
 	stop_watching(rel);
-	return added;
+	return paths;
 }

@@ -24,16 +24,18 @@ static void
 plan_relation(PlannerInfo *root, RelOptInfo *rel, Index number, RangeTblEntry *entry,
 			  set_rel_pathlist_hook_type next)
 {
-	bool has_our_paths = false;
+	List *hinted = NIL;
 
 	if (catalog_get() != NULL)
 		estimate_query(root, rel);
 	if (next != NULL)
-		has_our_paths = run_pathlist_hook(next, root, rel, number, entry);
+		hinted = run_pathlist_hook(next, root, rel, number, entry);
 	if (rel->rtekind != RTE_RELATION || entry->inh || rel->fdwroutine != NULL ||
 		IS_DUMMY_REL(rel) || catalog_get() == NULL)
 		return;
-	if (entry->tablesample == NULL && !has_our_paths)
+	if (hinted != NIL)
+		add_hinted_paths(root, rel, hinted);
+	else if (entry->tablesample == NULL)
 		add_index_paths(root, rel);
 	speed_up_filters(root, rel);
 }

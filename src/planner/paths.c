@@ -315,3 +315,15 @@ add_index_paths(PlannerInfo *root, RelOptInfo *rel)
 					 foreach_current_index(cell) == 0);
 	}
 }
+
+/* For paths that add_index_paths() made apart from the table's others. */
+void
+add_hinted_paths(PlannerInfo *root, RelOptInfo *rel, List *paths)
+{
+	Access access = {root, rel, our_indexes(rel)};
+	ListCell *cell;
+
+	charge_for_skew(&access);
+	foreach(cell, paths)
+		add_path(rel, lfirst(cell));
+}

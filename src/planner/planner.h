@@ -129,6 +129,7 @@ extern List *our_indexes(const RelOptInfo *rel);
 extern IndexPath *make_range_path(const Access *access, IndexOptInfo *index,
 								  List *clauses);
 extern void add_index_paths(PlannerInfo *root, RelOptInfo *rel);
+extern void add_hinted_paths(PlannerInfo *root, RelOptInfo *rel, List *paths);
 
 /* bitmap.c */
 extern void add_bitmap_path(const Access *access, List *range_paths,
@@ -147,8 +148,8 @@ extern bool is_own_scan(PlannerInfo *root, const RelOptInfo *rel);
 extern void install_planner_hooks(void);
 
 /* hints.c */
-extern bool run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root,
-							  RelOptInfo *rel, Index number, RangeTblEntry *entry);
+extern List *run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root,
+							   RelOptInfo *rel, Index number, RangeTblEntry *entry);
 
 /* rows.c */
 extern bool estimate_clauses(PlannerInfo *root, List *clauses);

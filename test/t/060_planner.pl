@@ -59,6 +59,27 @@ for my $order ([ "$build/fresh_paths", 'ktlsh' ], [ 'ktlsh', "$build/fresh_paths
 	}
 }
 
+# Half of the rows have one tenant, for whom the B-tree would be slow.
+$node->safe_psql(
+	'postgres', q{
+	CREATE TABLE tenants AS SELECT id % 2 * (id % 1000) AS tenant, id, ranking FROM lists;
+	CREATE INDEX by_tenant ON tenants (tenant);
+	CREATE INDEX by_scope ON tenants USING ktlsh (tenant, ranking);
+	ANALYZE tenants;});
+for my $off (qw(indexscan bitmapscan))
+{
+	like(
+		$node->safe_psql(
+			'postgres', qq{
+			LOAD '$build/fresh_paths';
+			SET client_min_messages = warning;
+			SET fresh_paths.off = enable_$off;
+			EXPLAIN SELECT FROM tenants a JOIN tenants b USING (tenant)
+			WHERE a.ranking <~> b.ranking < 0.8}),
+		qr/by_scope/,
+		"with no $off, a join still knows of large scopes");
+}
+
 $node->safe_psql(
 	'postgres', qq{
 	CREATE FUNCTION no_bitmaps(internal) RETURNS table_am_handler AS '$build/other_tables' LANGUAGE C;
