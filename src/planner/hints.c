@@ -7,6 +7,8 @@
  * while another hook runs, each ktlsh index has a stand-in for that, and looks worth a
  * path with no condition.  The server costs that path and drops it, since the index
  * claims neither plain nor bitmap scans.
+ *
+ * Several hooks may do this in turn, and the last one decides.
  */
 #include "postgres.h"
 
@@ -16,6 +18,7 @@ typedef struct Watch
 {
 	const RelOptInfo *rel;
 	List *paths;
+	List *indexes; /* all that the table had when those were made */
 } Watch;
 
 static Watch watch;
@@ -35,6 +38,15 @@ set_watched(IndexOptInfo *index, bool watched)
 		index->predOK = watched;
 }
 
+static void
+start_watching(const RelOptInfo *rel)
+{
+	ListCell *cell;
+
+	foreach(cell, our_indexes(rel))
+		set_watched(lfirst(cell), true);
+}
+
 /* A hint may have removed some of the indexes, and freed them. */
 static void
 stop_watching(const RelOptInfo *rel)
@@ -50,6 +62,25 @@ stop_watching(const RelOptInfo *rel)
 	}
 }
 
+/* Of the stand-ins' paths, the one that the server costs first each time. */
+static bool
+is_first_path(const IndexPath *path)
+{
+	const RelOptInfo *rel = path->indexinfo->rel;
+	ListCell *cell;
+
+	foreach(cell, rel->indexlist)
+	{
+		const IndexOptInfo *index = lfirst(cell);
+
+		if (index->amcostestimate == on_fresh_paths &&
+			(index->indpred == NIL || index->predOK))
+			return index == path->indexinfo &&
+				   bms_equal(PATH_REQ_OUTER(&path->path), rel->lateral_relids);
+	}
+	return false;
+}
+
 static void
 on_fresh_paths(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup,
 			   Cost *total, Selectivity *selectivity, double *correlation,
@@ -59,7 +90,7 @@ on_fresh_paths(PlannerInfo *root, IndexPath *path, double loop_count, Cost *star
 	List *others = rel->pathlist;
 
 	*startup = *total = *selectivity = *correlation = *pages = 0;
-	if (rel != watch.rel)
+	if (rel != watch.rel || !is_first_path(path))
 		return;
 	stop_watching(rel);
 	estimate_parameterized(root, rel);
@@ -68,7 +99,9 @@ on_fresh_paths(PlannerInfo *root, IndexPath *path, double loop_count, Cost *star
 	rel->pathlist = NIL;
 	add_index_paths(root, rel);
 	watch.paths = rel->pathlist;
+	watch.indexes = list_copy(rel->indexlist);
 	rel->pathlist = others;
+	start_watching(rel);
 }
 
 /* Returns our paths, if they were made meanwhile, for add_hinted_paths(). */
@@ -76,24 +109,23 @@ List *
 run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root, RelOptInfo *rel,
 				  Index number, RangeTblEntry *entry)
 {
-	List *indexes =
-		entry->tablesample == NULL && catalog_get() != NULL ? our_indexes(rel) : NIL;
 	Watch outer = watch; /* planning can call a function that plans */
 	List *volatile paths = NIL;
-	ListCell *cell;
 
-	if (indexes == NIL)
+	if (entry->tablesample != NULL || catalog_get() == NULL || our_indexes(rel) == NIL)
 	{
 		hook(root, rel, number, entry);
 		return NIL;
 	}
-	foreach(cell, indexes)
-		set_watched(lfirst(cell), true);
-	watch = (Watch){rel, NIL};
+	watch = (Watch){rel};
+	start_watching(rel);
 	PG_TRY();
 	{
 		hook(root, rel, number, entry);
-		paths = watch.paths;
+
+		/* A later hook may have freed an index that they scan. */
+		if (list_difference_ptr(watch.indexes, rel->indexlist) == NIL)
+			paths = watch.paths;
 	}
 	PG_FINALLY();
 	{

@@ -1,7 +1,8 @@
 /*
  * A planner hook that does as pg_hint_plan does for a scan hint: it runs the earlier
  * hooks, and then makes the table's paths afresh.  Only meanwhile, it turns off the
- * setting that fresh_paths.off names.
+ * setting that fresh_paths.off names.  For "indexes" it frees those, as SeqScan does.
+ * Given a list, it does all that for each in turn, as several such hooks would.
  */
 #include "postgres.h"
 
@@ -9,6 +10,7 @@
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "utils/guc.h"
+#include "utils/varlena.h"
 
 PG_MODULE_MAGIC;
 
@@ -17,24 +19,40 @@ extern PGDLLEXPORT void _PG_init(void);
 static set_rel_pathlist_hook_type next_hook;
 
 static void
+make_paths(PlannerInfo *root, RelOptInfo *rel, const char *off)
+{
+	int level = NewGUCNestLevel();
+
+	ereport(NOTICE, errmsg("paths made afresh"));
+	if (off != NULL && strcmp(off, "indexes") == 0)
+	{
+		list_free_deep(rel->indexlist);
+		rel->indexlist = NIL;
+	}
+	else if (off != NULL)
+		set_config_option(off, "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true,
+						  0, false);
+	rel->pathlist = rel->partial_pathlist = NIL;
+	add_path(rel, create_seqscan_path(root, rel, rel->lateral_relids, 0));
+	create_index_paths(root, rel);
+	AtEOXact_GUC(true, level);
+}
+
+static void
 start_afresh(PlannerInfo *root, RelOptInfo *rel, Index number, RangeTblEntry *entry)
 {
 	const char *setting = GetConfigOption("fresh_paths.off", true, false);
-	int level;
+	List *turns = list_make1(NULL);
+	ListCell *cell;
 
 	if (next_hook != NULL)
 		next_hook(root, rel, number, entry);
 	if (rel->indexlist == NIL || entry->inh || IS_DUMMY_REL(rel))
 		return;
-	ereport(NOTICE, errmsg("paths made afresh"));
-	level = NewGUCNestLevel();
-	if (setting != NULL)
-		set_config_option(setting, "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
-						  true, 0, false);
-	rel->pathlist = rel->partial_pathlist = NIL;
-	add_path(rel, create_seqscan_path(root, rel, rel->lateral_relids, 0));
-	create_index_paths(root, rel);
-	AtEOXact_GUC(true, level);
+	if (setting != NULL && !SplitIdentifierString(pstrdup(setting), ',', &turns))
+		elog(ERROR, "fresh_paths.off is not a list");
+	foreach(cell, turns)
+		make_paths(root, rel, lfirst(cell));
 }
 
 void

@@ -41,15 +41,19 @@ for my $order ([ "$build/fresh_paths", 'ktlsh' ], [ 'ktlsh', "$build/fresh_paths
 	my $bitmap = qr/Bitmap Index Scan on lists_ranking/;
 
 	for my $case (
-		[ 'indexscan', "count(*) FROM lists WHERE $near", $bitmap ],
-		[ 'bitmapscan', "count(*) FROM lists WHERE $near", qr/Index Scan using lists_ranking/ ],
-		[ 'bitmapscan', "count(*) FROM lists WHERE $near OR ranking <~> '[50]' < 0.1", qr/Seq Scan/ ],
-		[ 'indexscan', "ranking <~> $q FROM lists ORDER BY 1 LIMIT 5", qr/Seq Scan/ ],
-		[ 'indexscan', 'count(*) FROM lists a JOIN lists b ON a.ranking <~> b.ranking < 0.2 AND a.id < 9', $bitmap ])
+		[ 'enable_indexscan', "count(*) FROM lists WHERE $near", $bitmap ],
+		[ 'enable_bitmapscan', "count(*) FROM lists WHERE $near", qr/Index Scan using lists_ranking/ ],
+		[ 'enable_bitmapscan', "count(*) FROM lists WHERE $near OR ranking <~> '[50]' < 0.1", qr/Seq Scan/ ],
+		[ 'enable_indexscan', "ranking <~> $q FROM lists ORDER BY 1 LIMIT 5", qr/Seq Scan/ ],
+		[ 'enable_indexscan', 'count(*) FROM lists a JOIN lists b ON a.ranking <~> b.ranking < 0.2 AND a.id < 9', $bitmap ],
+
+		# The last of several hooks decides, and it may free the indexes.
+		[ 'enable_bitmapscan,enable_indexscan', "count(*) FROM lists WHERE $near", $bitmap ],
+		[ 'enable_bitmapscan,indexes', "count(*) FROM lists WHERE $near", qr/Seq Scan/ ])
 	{
 		my ($off, $query, $expected) = @$case;
 		my $hinted = "LOAD '$order->[0]'; LOAD '$order->[1]'; "
-		  . "SET client_min_messages = warning; SET fresh_paths.off = enable_$off;";
+		  . "SET client_min_messages = warning; SET fresh_paths.off = '$off';";
 
 		like($node->safe_psql('postgres', "$hinted EXPLAIN SELECT $query"),
 			$expected, "$first loaded first, no $off: $query");
