@@ -17,6 +17,7 @@
 typedef struct Watch
 {
 	const RelOptInfo *rel;
+	List *proven; /* the OIDs of the indexes whose predicate the query implies */
 	List *paths;
 	List *indexes; /* all that the table had when those were made */
 } Watch;
@@ -32,10 +33,7 @@ set_watched(IndexOptInfo *index, bool watched)
 {
 	index->amcostestimate = watched ? on_fresh_paths : ktlsh_cost_estimate;
 	index->amoptionalkey = watched;
-
-	/* A partial index has this already, if the query implies its predicate. */
-	if (index->indpred == NIL)
-		index->predOK = watched;
+	index->predOK = watched || list_member_oid(watch.proven, index->indexoid);
 }
 
 static void
@@ -44,7 +42,13 @@ start_watching(const RelOptInfo *rel)
 	ListCell *cell;
 
 	foreach(cell, our_indexes(rel))
-		set_watched(lfirst(cell), true);
+	{
+		IndexOptInfo *index = lfirst(cell);
+
+		if (index->predOK)
+			watch.proven = list_append_unique_oid(watch.proven, index->indexoid);
+		set_watched(index, true);
+	}
 }
 
 /* A hint may have removed some of the indexes, and freed them. */
@@ -73,8 +77,7 @@ is_first_path(const IndexPath *path)
 	{
 		const IndexOptInfo *index = lfirst(cell);
 
-		if (index->amcostestimate == on_fresh_paths &&
-			(index->indpred == NIL || index->predOK))
+		if (index->amcostestimate == on_fresh_paths)
 			return index == path->indexinfo &&
 				   bms_equal(PATH_REQ_OUTER(&path->path), rel->lateral_relids);
 	}
@@ -122,6 +125,7 @@ run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root, RelOptInfo
 	PG_TRY();
 	{
 		hook(root, rel, number, entry);
+		stop_watching(rel);
 
 		/* A later hook may have freed an index that they scan. */
 		if (list_difference_ptr(watch.indexes, rel->indexlist) == NIL)
@@ -132,6 +136,5 @@ run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root, RelOptInfo
 		watch = outer;
 	}
 	PG_END_TRY();
-	stop_watching(rel);
 	return paths;
 }

@@ -63,6 +63,31 @@ for my $order ([ "$build/fresh_paths", 'ktlsh' ], [ 'ktlsh', "$build/fresh_paths
 	}
 }
 
+# Only an arm of the OR implies the index's predicate.
+$node->safe_psql(
+	'postgres', q{
+	CREATE TABLE halves AS SELECT id, id % 2 = 0 AS even, ranking FROM lists;
+	CREATE INDEX ON halves (id);
+	CREATE INDEX evens ON halves USING ktlsh (ranking) WHERE even;
+	ANALYZE halves;});
+for my $case (
+	[ 'indexscan', "even AND ranking <~> $q < 0.5 OR id = 77", qr/Bitmap Index Scan on evens/ ],
+	[ 'bitmapscan', "even AND ranking <~> $q < 0.5 OR id = 77", qr/Seq Scan/ ],
+	[ 'seqscan', "ranking <~> $q < 0.5", qr/Seq Scan/ ])
+{
+	my ($off, $condition, $expected) = @$case;
+
+	like(
+		$node->safe_psql(
+			'postgres', qq{
+			LOAD '$build/fresh_paths';
+			SET client_min_messages = warning;
+			SET fresh_paths.off = enable_$off;
+			EXPLAIN SELECT FROM halves WHERE $condition}),
+		$expected,
+		"a partial index, no $off: $condition");
+}
+
 # Half of the rows have one tenant, for whom the B-tree would be slow.
 $node->safe_psql(
 	'postgres', q{
