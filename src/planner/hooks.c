@@ -15,9 +15,16 @@
 #include "planner/planner.h"
 
 static get_relation_info_hook_type next_relation_info_hook;
-static set_rel_pathlist_hook_type next_pathlist_hook;
-static set_rel_pathlist_hook_type later_pathlist_hook;
 static set_join_pathlist_hook_type next_join_hook;
+
+/*
+ * The pathlist hook is set again when another library has set its own since.  So it
+ * can have several links in the chain, each a function of its own.
+ */
+#define MOST_LINKS 4
+static const set_rel_pathlist_hook_type links[MOST_LINKS];
+static set_rel_pathlist_hook_type next_pathlist_hooks[MOST_LINKS];
+static int link_count;
 
 /* Our paths come last: a hook such as pg_hint_plan's starts the list afresh. */
 static void
@@ -40,20 +47,53 @@ plan_relation(PlannerInfo *root, RelOptInfo *rel, Index number, RangeTblEntry *e
 	speed_up_filters(root, rel);
 }
 
-static void
-on_pathlist_again(PlannerInfo *root, RelOptInfo *rel, Index number,
-				  RangeTblEntry *entry)
+/* The link of ours that the server calls, or -1 if it calls another library. */
+static int
+outermost_link(void)
 {
-	plan_relation(root, rel, number, entry, later_pathlist_hook);
+	for (int i = 0; i < link_count; i++)
+	{
+		if (set_rel_pathlist_hook == links[i])
+			return i;
+	}
+	return -1;
 }
 
 static void
-on_pathlist(PlannerInfo *root, RelOptInfo *rel, Index number, RangeTblEntry *entry)
+on_pathlist(int link, PlannerInfo *root, RelOptInfo *rel, Index number,
+			RangeTblEntry *entry)
 {
-	if (set_rel_pathlist_hook != on_pathlist_again)
-		plan_relation(root, rel, number, entry, next_pathlist_hook);
-	else if (next_pathlist_hook != NULL)
-		next_pathlist_hook(root, rel, number, entry);
+	set_rel_pathlist_hook_type next = next_pathlist_hooks[link];
+
+	if (link >= outermost_link())
+		plan_relation(root, rel, number, entry, next);
+	else if (next != NULL)
+		next(root, rel, number, entry);
+}
+
+#define DEFINE_LINK(n)                                                                 \
+	static void link_##n(PlannerInfo *root, RelOptInfo *rel, Index number,             \
+						 RangeTblEntry *entry)                                         \
+	{                                                                                  \
+		on_pathlist(n, root, rel, number, entry);                                      \
+	}
+
+DEFINE_LINK(0)
+DEFINE_LINK(1)
+DEFINE_LINK(2)
+DEFINE_LINK(3)
+
+static const set_rel_pathlist_hook_type links[MOST_LINKS] = {link_0, link_1, link_2,
+															 link_3};
+
+/* Get behind the hooks of the libraries that have been loaded so far. */
+static void
+set_pathlist_hook(void)
+{
+	if (outermost_link() >= 0 || link_count == MOST_LINKS)
+		return;
+	next_pathlist_hooks[link_count] = set_rel_pathlist_hook;
+	set_rel_pathlist_hook = links[link_count++];
 }
 
 /* A wrapper keeps its estimates to itself, so it must have ours beforehand. */
@@ -90,13 +130,7 @@ on_relation_info(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *re
 
 		/* Its paths are add_index_paths()'s to build. */
 		index->amhasgettuple = index->amhasgetbitmap = index->amcanorderbyop = false;
-
-		/* Get behind the hooks of libraries that were loaded after this one. */
-		if (set_rel_pathlist_hook != on_pathlist && later_pathlist_hook == NULL)
-		{
-			later_pathlist_hook = set_rel_pathlist_hook;
-			set_rel_pathlist_hook = on_pathlist_again;
-		}
+		set_pathlist_hook();
 	}
 }
 
@@ -116,8 +150,7 @@ install_planner_hooks(void)
 	profile_watch();
 	next_relation_info_hook = get_relation_info_hook;
 	get_relation_info_hook = on_relation_info;
-	next_pathlist_hook = set_rel_pathlist_hook;
-	set_rel_pathlist_hook = on_pathlist;
+	set_pathlist_hook();
 	next_join_hook = set_join_pathlist_hook;
 	set_join_pathlist_hook = on_join;
 }

@@ -63,6 +63,20 @@ for my $order ([ "$build/fresh_paths", 'ktlsh' ], [ 'ktlsh', "$build/fresh_paths
 	}
 }
 
+# Libraries are also loaded between queries.
+{
+	my $search = "EXPLAIN SELECT id FROM lists WHERE ranking <~> $q < 0.2;";
+	my $script = "LOAD 'ktlsh'; SET client_min_messages = warning;";
+
+	for my $library (map { "$build/fresh_paths_$_.so" } 1 .. 3)
+	{
+		copy("$build/fresh_paths.so", $library) or die "could not copy to $library: $!";
+		$script .= "LOAD '$library'; $search";
+	}
+	is(scalar(() = $node->safe_psql('postgres', $script) =~ /lists_ranking/g),
+		3, 'the index is used after each further hook');
+}
+
 # Only an arm of the OR implies the index's predicate.
 $node->safe_psql(
 	'postgres', q{
