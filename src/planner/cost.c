@@ -141,8 +141,7 @@ shape_range(PlannerInfo *root, IndexOptInfo *index, const IndexClause *ball,
 	}
 }
 
-/* Before its first rows, it reads the lists for the radius that they will lie within.
- */
+/* Before its first rows, it reads the lists for the radius that will hold them. */
 static void
 shape_ordered(PlannerInfo *root, IndexPath *path, bool has_ball, Shape *shape)
 {

@@ -133,8 +133,7 @@ add_set(List *sets, Relids set)
 	return lappend(sets, set);
 }
 
-/* The sets of outer tables that could give a scan its keys, beginning with the least.
- */
+/* The sets of outer tables that could give a scan its keys, the least first. */
 static List *
 outer_sets(const Access *access, List *equalities)
 {

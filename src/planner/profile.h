@@ -67,8 +67,7 @@ extern void set_even_steps(float4 *distances, Scale scale);
 extern double profile_share(const Profile *profile, Radius radius, int n,
 							bool for_join);
 
-/* An unknown radius is taken to reach this far from one end of its Scale to the other.
- */
+/* An unknown radius is taken to reach this share of the way along its Scale. */
 #define UNKNOWN_WIDTH 0.2
 
 extern Radius guess_radius(const Profile *profile, const Measure *measure,
