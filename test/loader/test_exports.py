@@ -160,3 +160,17 @@ def test_a_misspelt_json_field_is_refused():
     assert run(text, "--score rel").rankings == '["b","a"]'
     for option in ("--score", "--rank", "--item"):
         refuses(text, 'no field "rell"', f"{option} rell")
+
+
+def test_an_error_in_the_first_cell_is_no_comment():
+    reads("20,50\n#N/A,70\n50,20\n", "[20,50] [70] [50,20]", says="null items: 1")
+    reads("#REF!,70\n70,50\n", "[70] [70,50]", "--cells items --skip '#REF!'")
+    refuses("[1,2]\n#VALUE!\n[2,1]\n", "line 2: .*neither a list")
+    for mark in "\t;":
+        text = "1 70 1\n#N/A 50 1\n2 60 1\n".replace(" ", mark)
+        reads(text, "[70] [50] [60]", "--format msmarco")
+
+
+def test_comments_are_counted():
+    for row, ranking in (("20,50", "[20,50]"), ("1 Q0 a 1 2.5 r", '["a"]')):
+        reads(f"#{row}\n{row}\n#{row}\n", ranking, says="dropped comments: 2")

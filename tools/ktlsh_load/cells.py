@@ -36,6 +36,12 @@ LABELLED = re.compile(
 WHOLE = re.compile(r"-?(?:0|[1-9][0-9]*)[.,]00?")
 EXPONENT = re.compile(r"-?[0-9](?:[.,]([0-9]+))?[eE]\+([0-9]{2})")
 TEXT_FORMULA = re.compile(r'="([^"]+)"')  # keeps the zeros of 007 in a spreadsheet
+COMMENT = re.compile(r"#(?!N/A\b|(?:REF|VALUE|DIV/0|NUM|NULL|ERROR)!|NAME\?)")
+
+
+def starts_comment(text: str) -> bool:
+    """A spreadsheet's errors also start with #, and their rows hold data."""
+    return COMMENT.match(text) is not None
 
 
 def is_number(cell: str) -> bool:

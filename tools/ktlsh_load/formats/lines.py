@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import Iterator, Sequence
 
+from ..cells import starts_comment
 from ..notation import check_lists, is_list, parse_list
 from ..options import Options
 from ..problems import BadInput, Doubt, quoted
@@ -41,7 +42,7 @@ def is_ranking(text: str) -> bool:
 
 
 def is_comment(text: str) -> bool:
-    return text.startswith(("#", "//"))
+    return text.startswith("//") or starts_comment(text)
 
 
 def first_lines(source: Source) -> tuple[list[tuple[int, str]], int]:
@@ -117,5 +118,7 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
         check_lists([text for _, text in held], "lines", start)
     for line, raw in source.lines():
         text = content(raw)
-        if text and line >= start and not is_comment(text):
+        if is_comment(text):
+            report.count("dropped comments")
+        elif text and line >= start:
             yield Row(line, (), (), parse_line(text, line, report))

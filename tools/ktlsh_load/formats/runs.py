@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import Callable, Iterator
+from typing import Callable, Iterable, Iterator
 
+from ..cells import starts_comment
 from ..report import Report, plural
 from ..source import Source
 from ..table.header import Record
@@ -15,7 +16,7 @@ TITLE_LINES = 10
 
 def first_fields(source: Source) -> tuple[str | None, list[Record]]:
     """The separator, which is white space unless a spreadsheet saved the run."""
-    lines = [line for line in source.head if not line.isspace() and line[0] != "#"]
+    lines = [t for t in source.head if not (t.isspace() or starts_comment(t))]
     if lines and lines[-1].lstrip('" ').startswith(("[", "{")):
         return None, []
     for mark in ";,":
@@ -24,15 +25,21 @@ def first_fields(source: Source) -> tuple[str | None, list[Record]]:
             2 * marked > len(lines)
             and len(lines[-1].replace(f"{mark} ", "").split()) < 3
         ):
-            rows = csv.sample(source, mark)
-            return mark, [row for row in rows if not row[1][0].startswith("#")]
-    return None, list(split(enumerate(source.head, 1)))
+            return mark, list(uncommented(csv.sample(source, mark), Report("")))
+    return None, list(uncommented(split(enumerate(source.head, 1)), Report("")))
+
+
+def uncommented(rows: Iterable[Record], report: Report) -> Iterator[Record]:
+    for row in rows:
+        if row[1][0][:1] == "#" and starts_comment(row[1][0]):
+            report.count("dropped comments")
+        else:
+            yield row
 
 
 def split(lines: Iterator[tuple[int, str]]) -> Iterator[Record]:
     for number, line in lines:
-        fields = line.split()
-        if fields and fields[0][0] != "#":
+        if fields := line.split():
             if '"' in line and all(len(f) > 1 and f[0] == f[-1] == '"' for f in fields):
                 fields = [field[1:-1] for field in fields]
             yield number, fields
@@ -57,12 +64,12 @@ def read_fields(
     if rows:
         start = rows[title][0]
         for _ in range(start - 1):
-            next(lines)
+            if starts_comment(next(lines)[1].lstrip()):
+                report.count("dropped comments")
         if title:
             report.note(f"skipped {plural(title, 'line')} of title, above line {start}")
-    if separator is None:
-        return split(lines)
-    return (row for row in csv.records(lines, separator) if row[1][0][:1] != "#")
+    records = split(lines) if separator is None else csv.records(lines, separator)
+    return uncommented(records, report)
 
 
 def number(text: str) -> float | None:
