@@ -174,3 +174,18 @@ def test_an_error_in_the_first_cell_is_no_comment():
 def test_comments_are_counted():
     for row, ranking in (("20,50", "[20,50]"), ("1 Q0 a 1 2.5 r", '["a"]')):
         reads(f"#{row}\n{row}\n#{row}\n", ranking, says="dropped comments: 2")
+
+
+def test_ids_with_marked_thousands():
+    for form in (
+        "id;rank1;rank2\nq;20;{}\n",
+        "user;item;rank\nu;{};2\nu;20;1\n",
+        "1;20;1\n1;{};2\n2;NaN;1\n",
+    ):
+        asks(form.format("1,000"), "--decimal point", "[20,1000]")
+        asks(form.format("1.000.000,00"), "--decimal comma", "[20,1000000]")
+        asks(form.format("1.000"), "--decimal point", '[20,"1.000"]')
+        for mark in " '\xa0\u202f":
+            reads(form.format(f"1{mark}000"), "[20,1000]", says="marked thousands")
+    reads("id;rank1;rank2\nq;Up;1,000\n", '["Up","1,000"]')
+    reads("user;item;rank\nu;12.5;1\nu;401.001;2\n", '["12.5","401.001"]')

@@ -172,3 +172,33 @@ def item_in(cell: str, line: int, report: Report) -> str | None:
         report.count("ids such as 30.0 read as integers")
         return whole_number(cell.replace(",", "."), line)
     return cell
+
+
+class Ids:
+    """Items that a spreadsheet may have taken for numbers, and written as 1,000."""
+
+    def __init__(self, sample: list[str], options: Options, report: Report) -> None:
+        self._decimal = options.decimal
+        self._report = report
+        self.are_numbers = are_numbers(sample)
+        # Beside 12.5, 401.001 is a code.
+        self._are_whole = self.are_numbers and not any(
+            is_fraction(cell) and not GROUPED.fullmatch(cell) for cell in sample
+        )
+
+    def ungrouped(self, cell: str, line: int) -> str:
+        if not self._are_whole or cell.isdecimal():
+            return cell
+        match = GROUPED.fullmatch(cell)
+        if match is None or (match[2] or "").strip(".,0"):
+            return cell
+        if match[1] in ".," and self._decimal is None:
+            raise Doubt(
+                f"the item {cell} may have its thousands marked; give --decimal point "
+                "if commas mark them, or --decimal comma if points do",
+                line,
+            )
+        if match[1] == ("." if self._decimal == "point" else ","):
+            return cell
+        self._report.count("ids with marked thousands read as integers", cell)
+        return cell.removesuffix(match[2] or "").replace(match[1], "")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Iterator
 
-from ..cells import Scores, item_in
+from ..cells import Ids, Scores, item_in
 from ..grouping import Groups
 from ..options import Options
 from ..problems import BadInput
@@ -46,6 +46,8 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
     report.format = "an MS MARCO run, by rising rank"
     groups = Groups(source.show_progress)
     ranks = Scores([], True, options, report)
+    _, rows = runs.first_fields(source)
+    ids = Ids([fields[1] for _, fields in rows if is_result(fields)], options, report)
     for line, fields in runs.read_fields(source, is_result, report):
         if len(fields) not in (3, 4):
             raise BadInput(
@@ -53,7 +55,8 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
                 "query, passage and rank",
                 line,
             )
-        if (passage := item_in(fields[1], line, report)) is not None:
+        passage = item_in(ids.ungrouped(fields[1], line), line, report)
+        if passage is not None:
             groups.add(line, (fields[0],), ranks.read(fields[2], line), passage)
     for line, key, scored in groups:
         yield Row(line, COLUMNS, key, by_falling_score(scored))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Callable, Iterator
 
-from ..cells import Scores, are_numbers, as_typed, is_missing, item_in
+from ..cells import Ids, Scores, as_typed, is_missing, item_in
 from ..grouping import Groups, Key
 from ..problems import BadInput, Doubt
 from ..rows import Row, Scored, by_falling_score
@@ -95,13 +95,13 @@ def scored_rows(
     table: Table, item: int, keys: list[int], score: Callable[[list[str], int], float]
 ) -> Iterator[tuple[int, Key, float, str]]:
     report = table.report
-    # Among numbers, R's NA can only be a gap.
-    are_ids = are_numbers(table.column(item))
+    ids = Ids(table.column(item), table.options, report)
     above: Key = ()
     for line, cells in table.records:
         key = tuple([as_typed(cells[index], report) for index in keys])
-        name = item_in(as_typed(cells[item], report), line, report)
-        if name is None or (are_ids and is_missing(name)):
+        name = item_in(ids.ungrouped(as_typed(cells[item], report), line), line, report)
+        # Among numbers, R's NA can only be a gap.
+        if name is None or (ids.are_numbers and is_missing(name)):
             report.count("dropped rows with no item")
             continue
         if not all(key):

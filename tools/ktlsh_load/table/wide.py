@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Iterator, Sequence
 
-from ..cells import Scores, are_numbers, as_typed, is_missing, item_in, may_order
+from ..cells import Ids, Scores, as_typed, is_missing, item_in, may_order
 from ..problems import BadInput, Doubt, quoted
 from ..rows import Row, by_falling_score
 from . import names
@@ -28,15 +28,18 @@ def read_places(table: Table, places: list[int], keys: list[int]) -> Iterator[Ro
     else:
         how = "no header, a cell an item"
     columns = table.describe(how, keys, places)
-    # Among numbers, R's NA can only be a gap.
-    are_ids = are_numbers(cell for index in places for cell in table.column(index))
+    sample = [cell for index in places for cell in table.column(index)]
+    ids = Ids(sample, table.options, table.report)
     # With no header, a later row may be longer than any of the first.
     width = len(table.titles)
     rest = slice(width, None if places[-1] == width - 1 else 0)
     for line, cells in table.records:
         listed = [cells[index] for index in places] + cells[rest]
-        if are_ids:
-            listed = ["NaN" if cell and is_missing(cell) else cell for cell in listed]
+        # Among numbers, R's NA can only be a gap.
+        if ids.are_numbers:
+            listed = [
+                "NaN" if is_missing(c) else ids.ungrouped(c, line) for c in listed if c
+            ]
         items = items_in(table, listed, line)
         yield Row(line, columns, keys_in(table, cells, keys), items)
 
