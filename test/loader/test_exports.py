@@ -189,3 +189,11 @@ def test_ids_with_marked_thousands():
             reads(form.format(f"1{mark}000"), "[20,1000]", says="marked thousands")
     reads("id;rank1;rank2\nq;Up;1,000\n", '["Up","1,000"]')
     reads("user;item;rank\nu;12.5;1\nu;401.001;2\n", '["12.5","401.001"]')
+
+
+def test_spaces_between_the_tabs_of_an_ms_marco_run():
+    text = "red shoes\t70\t1\nred shoes\t50\t2\nboots\t50\t1\n"
+    for options in ("", "--format msmarco"):
+        reads(text, "[70,50] [50]", options, keys={"query": "red shoes"})
+    for text in ("1\t20\t1\n1\t1\xa0000\t2\n", "1\t20\t1 9.5\n1\t1000\t2 8.5\n"):
+        reads(text, "[20,1000]", "--format msmarco")

@@ -20,9 +20,19 @@ def is_result(fields: list[str]) -> bool:
     return len(fields) in (3, 4) and runs.number(fields[2]) is not None
 
 
+def fields_in(line: str) -> list[str]:
+    """Between tabs, a space is part of the field, and must not shift the rank."""
+    words = line.split()
+    if len(words) > 3:
+        cells = list(map(str.strip, line.strip().split("\t")))
+        if len(cells) < len(words) and all(cells) and is_result(cells):
+            return cells
+    return words
+
+
 def recognises(source: Source) -> bool:
     """Three numbers may be a ranking, so each query's ranks must count from the top."""
-    _, rows = runs.first_fields(source)
+    _, rows = runs.first_fields(source, fields_in)
     title = runs.title_length(rows, is_result)
     if (
         title
@@ -46,9 +56,9 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
     report.format = "an MS MARCO run, by rising rank"
     groups = Groups(source.show_progress)
     ranks = Scores([], True, options, report)
-    _, rows = runs.first_fields(source)
+    _, rows = runs.first_fields(source, fields_in)
     ids = Ids([fields[1] for _, fields in rows if is_result(fields)], options, report)
-    for line, fields in runs.read_fields(source, is_result, report):
+    for line, fields in runs.read_fields(source, is_result, report, fields_in):
         if len(fields) not in (3, 4):
             raise BadInput(
                 f"the line has {len(fields)} fields, and needs 3: "

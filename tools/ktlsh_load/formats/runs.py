@@ -13,8 +13,12 @@ from . import csv
 
 TITLE_LINES = 10
 
+Splitter = Callable[[str], list[str]]
 
-def first_fields(source: Source) -> tuple[str | None, list[Record]]:
+
+def first_fields(
+    source: Source, fields_in: Splitter = str.split
+) -> tuple[str | None, list[Record]]:
     """The separator, which is white space unless a spreadsheet saved the run."""
     lines = [t for t in source.head if not (t.isspace() or starts_comment(t))]
     if lines and lines[-1].lstrip('" ').startswith(("[", "{")):
@@ -26,7 +30,8 @@ def first_fields(source: Source) -> tuple[str | None, list[Record]]:
             and len(lines[-1].replace(f"{mark} ", "").split()) < 3
         ):
             return mark, list(uncommented(csv.sample(source, mark), Report("")))
-    return None, list(uncommented(split(enumerate(source.head, 1)), Report("")))
+    rows = split(enumerate(source.head, 1), fields_in)
+    return None, list(uncommented(rows, Report("")))
 
 
 def uncommented(rows: Iterable[Record], report: Report) -> Iterator[Record]:
@@ -37,9 +42,9 @@ def uncommented(rows: Iterable[Record], report: Report) -> Iterator[Record]:
             yield row
 
 
-def split(lines: Iterator[tuple[int, str]]) -> Iterator[Record]:
+def split(lines: Iterator[tuple[int, str]], fields_in: Splitter) -> Iterator[Record]:
     for number, line in lines:
-        if fields := line.split():
+        if fields := fields_in(line):
             if '"' in line and all(len(f) > 1 and f[0] == f[-1] == '"' for f in fields):
                 fields = [field[1:-1] for field in fields]
             yield number, fields
@@ -56,9 +61,12 @@ def title_length(rows: list[Record], is_data: Callable[[list[str]], bool]) -> in
 
 
 def read_fields(
-    source: Source, is_data: Callable[[list[str]], bool], report: Report
+    source: Source,
+    is_data: Callable[[list[str]], bool],
+    report: Report,
+    fields_in: Splitter = str.split,
 ) -> Iterator[Record]:
-    separator, rows = first_fields(source)
+    separator, rows = first_fields(source, fields_in)
     title = title_length(rows, is_data)
     lines = source.lines()
     if rows:
@@ -68,8 +76,9 @@ def read_fields(
                 report.count("dropped comments")
         if title:
             report.note(f"skipped {plural(title, 'line')} of title, above line {start}")
-    records = split(lines) if separator is None else csv.records(lines, separator)
-    return uncommented(records, report)
+    if separator is None:
+        return uncommented(split(lines, fields_in), report)
+    return uncommented(csv.records(lines, separator), report)
 
 
 def number(text: str) -> float | None:
