@@ -197,3 +197,8 @@ def test_spaces_between_the_tabs_of_an_ms_marco_run():
         reads(text, "[70,50] [50]", options, keys={"query": "red shoes"})
     for text in ("1\t20\t1\n1\t1\xa0000\t2\n", "1\t20\t1 9.5\n1\t1000\t2 8.5\n"):
         reads(text, "[20,1000]", "--format msmarco")
+
+
+def test_an_ms_marco_run_is_given_the_usual_form():
+    text = "１２\t７０\t1\n12\te\u0301\t2\n"
+    reads(text, '[70,"é"]', "--format msmarco", keys={"query": "12"})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Iterator
 
-from ..cells import Ids, Scores, item_in
+from ..cells import Ids, Scores, as_typed, item_in
 from ..grouping import Groups
 from ..options import Options
 from ..problems import BadInput
@@ -65,8 +65,8 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
                 "query, passage and rank",
                 line,
             )
-        passage = item_in(ids.ungrouped(fields[1], line), line, report)
-        if passage is not None:
-            groups.add(line, (fields[0],), ranks.read(fields[2], line), passage)
+        query, name = as_typed(fields[0], report), as_typed(fields[1], report)
+        if (passage := item_in(ids.ungrouped(name, line), line, report)) is not None:
+            groups.add(line, (query,), ranks.read(fields[2], line), passage)
     for line, key, scored in groups:
         yield Row(line, COLUMNS, key, by_falling_score(scored))
