@@ -202,3 +202,15 @@ def test_spaces_between_the_tabs_of_an_ms_marco_run():
 def test_an_ms_marco_run_is_given_the_usual_form():
     text = "１２\t７０\t1\n12\te\u0301\t2\n"
     reads(text, '[70,"é"]', "--format msmarco", keys={"query": "12"})
+
+
+def test_totals_in_any_number_format():
+    for a, b, total in (
+        ("88%", "12 %", "100%"),
+        ("1.234,5", "9,75", "1.244,25"),
+        ("1,200", "300.5", "1,500.5"),
+        ("-1.5", "-2", "-3.5"),
+    ):
+        text = f"item;score\na;{a}\nb;{b}\nTotal;{total}\n"
+        reads(text, '["a","b"]', says="skipped the totals")
+    reads("item,score\na,5\nTotal,4\n", '["a","Total"]', says="line 3 is read as data")

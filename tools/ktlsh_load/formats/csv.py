@@ -7,6 +7,7 @@ import re
 from itertools import dropwhile
 from typing import Iterable, Iterator
 
+from ..cells import Scores, is_missing, is_number
 from ..options import Options
 from ..problems import BadInput, Doubt, quoted
 from ..report import Report, plural
@@ -143,27 +144,34 @@ def squared(
             yield line, cells
 
 
-def is_total(cells: list[str], first: list[str]) -> bool:
-    """Whether a row so named holds numbers that may be sums, with the first row's."""
-    pairs = ((a, b or "0") for a, b in zip(cells[1:], first[1:]) if a)
-    try:
-        are_sums = [
-            float(a.replace(",", ".")) > float(b.replace(",", ".")) for a, b in pairs
-        ]
-    except ValueError:
+def are_sums(cells: list[str], first: list[str], options: Options) -> bool:
+    """Whether the cells are numbers that may be sums, with the first row's."""
+    pairs = [(a, "0" if is_missing(b) else b) for a, b in zip(cells, first) if a]
+    numbers = [cell for pair in pairs for cell in pair]
+    if not pairs or not all(is_number(cell.rstrip("% \xa0")) for cell in numbers):
         return False
-    return names.plain(cells[0]) in TOTALS and bool(are_sums) and all(are_sums)
+    read = Scores(numbers, False, options, Report("")).read
+    try:
+        return all(abs(read(a, 0)) > abs(read(b, 0)) for a, b in pairs)
+    except BadInput:
+        return False
 
 
-def without_total(rows: Iterator[Record], report: Report) -> Iterator[Record]:
+def without_total(
+    rows: Iterator[Record], options: Options, report: Report
+) -> Iterator[Record]:
     for first in rows:
         last = first
         for row in rows:
             yield last
             last = row
-        if is_total(last[1], first[1]):
-            report.note(f"skipped the totals on line {last[0]}")
+        line, (name, *cells) = last
+        if names.plain(name) not in TOTALS:
+            yield last
+        elif are_sums(cells, first[1][1:], options):
+            report.note(f"skipped the totals on line {line}")
         else:
+            report.note(f"warning: line {line} is read as data, but may hold totals")
             yield last
 
 
@@ -204,6 +212,6 @@ def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
     cells = [row for _, row in squared(first, titles, has_header, Report(""))]
     body = squared(rows, titles, has_header, report)
     if has_header:
-        body = without_total(body, report)
+        body = without_total(body, options, report)
     table = Table(titles, has_header, line, cells, body, options, report)
     return layout.read(table, source.show_progress)
