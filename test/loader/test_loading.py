@@ -204,8 +204,13 @@ def test_a_report_sent_to_psql_is_a_comment():
 
 def test_closed_streams_and_interrupts():
     Path("many").write_text("".join(f"[{n}]\n" for n in range(20000)))
-    assert shell("ktlsh-load many 2>&-").stdout == loader("many").stdout
-    for closing, message in (("many >&-", b"is closed\n"), ("<&-", b"is loaded.\n")):
+    for closing in ("2>&-", "2<many"):
+        assert shell(f"ktlsh-load many {closing}").stdout == loader("many").stdout
+    for closing, message in (
+        ("many >&-", b"is closed\n"),
+        ("many 1<many", b"is closed\n"),
+        ("<&-", b"is loaded.\n"),
+    ):
         done = shell(f"ktlsh-load {closing}")
         assert done.returncode == 1 and done.stderr.endswith(message), done.stderr
     assert shell("ktlsh-load many | head -1").stderr == loader("many").stderr

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import fcntl
 import gc
 import os
 import signal
 import sys
 import tempfile
+from typing import TextIO
 
 from . import formats
 from .options import Options, parse_options
@@ -53,14 +55,22 @@ def load(options: Options, spool: Spool) -> int:
     return 0
 
 
+def is_writable(stream: TextIO | None) -> bool:
+    """A wrapper such as pyenv's leaves its own script where a stream was closed."""
+    if stream is None:
+        return False
+    return fcntl.fcntl(stream, fcntl.F_GETFL) & (os.O_WRONLY | os.O_RDWR) != 0
+
+
 def main() -> int:
     sys.stdin = sys.stdin or open(os.devnull)
-    sys.stderr = sys.stderr or open(os.devnull, "w")
+    if not is_writable(sys.stderr):
+        sys.stderr = open(os.devnull, "w")
     options = parse_options(sys.argv[1:])
     if not options.files and sys.stdin.isatty():
         say("ktlsh-load: give a FILE, or pipe one in; try --help")
         return 2
-    if not sys.stdout:
+    if not is_writable(sys.stdout):
         say("ktlsh-load: cannot write the SQL: standard output is closed")
         return 1
     # psql has said why it stopped reading, and the temporary files have no names.
