@@ -21,7 +21,10 @@ gain_of_one(const Bounds *bounds, int m)
 	return (LengthGain){1, 1};
 }
 
-/* Of the query, only its ties bear on the gains by depth. */
+/*
+ * Of the query, only its ties bear on the gains by depth.  So does the index's widest
+ * tie, but a scan reads that once.
+ */
 static const int64 *
 gains_by_depth(Bounds *bounds)
 {
