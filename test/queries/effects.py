@@ -90,11 +90,17 @@ def failing(draw: Draw) -> Query:
         query = ordered(draw, value, f"{t}.id", f"FROM {rows.sql}")
         return replace(query, may_fail=True)
     guard = draw.weighted((4, "{}"), (1, f"CASE WHEN {t}.id < 0 THEN {{}} END"))
+    settings: tuple[str, ...] = ()
     # Any estimator may run a stable expression, which only a CASE is sure to prevent.
     if "stable(0)" not in value.sql + limit and draw.chance(0.2):
         guard = "stable(false) AND {}"
+        # The server computes what a partition key is compared with before any guard,
+        # and the opaque distance is not the key of "parts".
+        settings = ("enable_partition_pruning = off",)
     test = guard.format(compare(draw, value, limit))
-    return Query(f"SELECT {t}.id FROM {rows.sql} WHERE {test}", may_fail=True)
+    return Query(
+        f"SELECT {t}.id FROM {rows.sql} WHERE {test}", settings=settings, may_fail=True
+    )
 
 
 def snooping(draw: Draw) -> Query:
