@@ -69,7 +69,7 @@ FROM lists, unnest('{0,5,30}'::int[]) radius;
 SELECT count(*), count(*) FILTER (WHERE (ranking <~@ ball) = (k0 <= radius))
 FROM (SELECT * FROM balls JOIN pairs USING (b_id) JOIN lists ON id = a_id ORDER BY b_id, radius OFFSET 0) s;
 
--- A test is repeated, undecoded, on rows like the last. So the queries here differ in one item,
+-- A test is repeated, undecoded, on rows like earlier ones. So the queries here differ in one item,
 -- anywhere; and among the rows are some of the same size, but with wider items, or ties.
 CREATE TEMP TABLE queries AS
 SELECT row_number() OVER (ORDER BY n, changed) AS id, n,
@@ -96,3 +96,11 @@ BEGIN
 END $$;
 SELECT changing, (pg_temp.repeated(sort_key)).* FROM (VALUES ('row', 'radius, q.id, a.id'),
 	('query', 'radius, a.id, q.id'), ('radius', 'q.id, a.id, radius')) v (changing, sort_key);
+
+-- Each length has a limit of its own, up to the longest with a one-byte header and past it.
+TRUNCATE alike;
+INSERT INTO alike
+SELECT row_number() OVER (ORDER BY shift, m * 13 % 33), n, ARRAY(SELECT generate_series(1 + shift, m + shift))::topk
+FROM unnest('{7,24}'::int[]) n, generate_series(0, 32) m, generate_series(0, 2) shift;
+SELECT changing, (pg_temp.repeated(sort_key)).* FROM (VALUES ('row', 'radius, q.id, a.id'),
+	('row, then radius', 'q.id, radius, a.id')) v (changing, sort_key);

@@ -76,7 +76,7 @@ cache_fill(ArgumentCache *cache, Datum datum, bool is_ball)
 
 	cache->key_size = 0;
 	cache->row_length = -1;
-	cache->repeat.query = NULL;
+	cache->repeat.lengths = 0;
 	if (cache->expanded != NULL)
 		pfree(cache->expanded);
 	cache->expanded = NULL;
@@ -150,7 +150,7 @@ repeat_call(FunctionCallInfo fcinfo, ArgumentCache *cache)
 {
 	Verdict verdict;
 
-	if (cache == NULL || cache->repeat.query == NULL)
+	if (cache == NULL || cache->repeat.lengths == 0)
 		return VERDICT_NONE;
 	verdict = repeat_test(&cache->repeat, PG_GETARG_DATUM(cache->argument),
 						  PG_GETARG_DATUM(1 - cache->argument));
@@ -170,7 +170,7 @@ within_radius(FunctionCallInfo fcinfo, MeasureId id, double value, bool strict)
 	{
 		cache->radius = (Radius){measures[id], 0, value, strict};
 		cache->row_length = -1;
-		cache->repeat.query = NULL;
+		cache->repeat.lengths = 0;
 	}
 	return within_limit(fcinfo, cache, &row);
 }

@@ -11,6 +11,9 @@
 
 #define REPEAT_VECTORS 3
 
+/* A stored row's one-byte varlena header, and its TopkHeader. */
+#define ROW_HEAD_BYTES (VARHDRSZ_SHORT + sizeof(TopkHeader))
+
 /*
  * Compare each row item with eight query items at once.  A match in the padding
  * comes after every query position, so it counts as no match.
@@ -61,29 +64,39 @@ k0_hashed(TopkQuery *query, const Topk *row, int limit)
 	return distance_by_hashes(query, *row, limit, HASHED_ITEMS / 8);
 }
 
+/* The length of a sound, short row of 32-bit items without ties; for any other, -1. */
+static pg_attribute_always_inline int
+plain_length(const uint8 *stored)
+{
+	TopkHeader header;
+
+	/* By this measure a TOAST pointer has no size. */
+	if (!VARATT_IS_SHORT(stored) || VARSIZE_SHORT(stored) < ROW_HEAD_BYTES)
+		return -1;
+	memcpy(&header, VARDATA_SHORT(stored), sizeof(header));
+	if (header.version != TOPK_FORMAT_VERSION || header.layout != TOPK_INT32 ||
+		VARSIZE_SHORT(stored) != ROW_HEAD_BYTES + header.length * sizeof(int32))
+		return -1;
+	return header.length;
+}
+
 /* A toasted key is left out, as a pointer may say nothing of the bytes behind it. */
 void
 repeat_keep(Repeat *repeat, const TopkQuery *query, Datum key, Datum row, int limit)
 {
-	const char *stored = DatumGetPointer(row);
-	TopkHeader header;
+	int length = plain_length((uint8 *) DatumGetPointer(row));
 
-	if (!simd_enabled || !query->is_narrow || query->ranking.ties != NULL ||
-		query->ranking.length > 8 * REPEAT_VECTORS ||
+	if (length < 0 || !simd_enabled || !query->is_narrow ||
+		query->ranking.ties != NULL || query->ranking.length > 8 * REPEAT_VECTORS ||
 		VARATT_IS_EXTERNAL(DatumGetPointer(key)) ||
-		VARSIZE_ANY(DatumGetPointer(key)) < sizeof(__m128i) ||
-		VARATT_IS_EXTERNAL(stored) || !VARATT_IS_SHORT(stored))
-		return;
-	memcpy(&header, VARDATA_SHORT(stored), sizeof(header));
-	if (header.version != TOPK_FORMAT_VERSION || header.layout != TOPK_INT32)
+		VARSIZE_ANY(DatumGetPointer(key)) < sizeof(__m128i))
 		return;
 
 	repeat->query = query;
 	repeat->key = DatumGetPointer(key);
 	repeat->key_size = VARSIZE_ANY(repeat->key);
-	memcpy(repeat->row_head, stored, ROW_HEAD_BYTES);
-	repeat->row_length = header.length;
-	repeat->limit = limit;
+	repeat->lengths |= 1U << length;
+	repeat->limits[length] = limit;
 }
 
 static ACCELERATED pg_attribute_always_inline __m128i
@@ -99,12 +112,12 @@ repeat_test(const Repeat *repeat, Datum key, Datum row)
 {
 	const char *key_bytes = DatumGetPointer(key);
 	const uint8 *stored = (uint8 *) DatumGetPointer(row);
-	Topk items = {.next = stored + ROW_HEAD_BYTES, .length = repeat->row_length};
+	Topk items = {.next = stored + ROW_HEAD_BYTES, .length = plain_length(stored)};
 	size_t last = repeat->key_size - sizeof(__m128i);
 	__m128i changes;
+	int limit;
 
-	if (stored[0] != repeat->row_head[0] ||
-		memcmp(stored + 1, repeat->row_head + 1, sizeof(TopkHeader)) != 0 ||
+	if (items.length < 0 || (repeat->lengths >> items.length & 1) == 0 ||
 		VARATT_IS_EXTERNAL(key_bytes) || VARSIZE_ANY(key_bytes) != repeat->key_size)
 		return VERDICT_NONE;
 	changes = differing_bits(key_bytes, repeat->key, last);
@@ -112,8 +125,9 @@ repeat_test(const Repeat *repeat, Datum key, Datum row)
 		changes = _mm_or_si128(changes, differing_bits(key_bytes, repeat->key, at));
 	if (!_mm_testz_si128(changes, changes))
 		return VERDICT_NONE;
-	return (Verdict) (vector_distance(repeat->query, &items, repeat->limit,
-									  REPEAT_VECTORS) <= repeat->limit);
+	limit = repeat->limits[items.length];
+	return (Verdict) (vector_distance(repeat->query, &items, limit, REPEAT_VECTORS) <=
+					  limit);
 }
 
 #endif

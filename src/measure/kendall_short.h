@@ -6,28 +6,27 @@
 
 #include "measure/query.h"
 
-/* A stored row's one-byte varlena header, and its TopkHeader. */
-#define ROW_HEAD_BYTES (VARHDRSZ_SHORT + sizeof(TopkHeader))
+/* A row of 32-bit items with a one-byte varlena header is shorter than this. */
+#define REPEAT_LENGTHS 32
 
 /*
- * A test of K0 against a limit, kept for the next call.  In a scan that call mostly has
- * the same query, and a row with the same head, which then needs no decoding or checks.
+ * A test of K0, kept for the next call.  In a scan that call mostly has the same query
+ * and radius, and a row of a length met before, whose limit is then known.
  */
 typedef struct Repeat
 {
-	const TopkQuery *query; /* NULL if there is nothing to repeat */
-	const char *key;		/* the datum that the query came from */
+	uint32 lengths; /* a bit for each that has a limit; clear it to forget them */
+	const TopkQuery *query;
+	const char *key; /* the datum that the query came from */
 	size_t key_size;
-	uint8 row_head[ROW_HEAD_BYTES];
-	int row_length;
-	int limit;
+	int limits[REPEAT_LENGTHS];
 } Repeat;
 
 typedef enum Verdict
 {
 	VERDICT_BEYOND = false,
 	VERDICT_WITHIN = true,
-	VERDICT_NONE /* the arguments are not like the last */
+	VERDICT_NONE /* the arguments are not like those kept */
 } Verdict;
 
 #ifdef WITH_AVX2
@@ -38,7 +37,7 @@ typedef enum Verdict
 extern int k0_narrow(const TopkQuery *query, const Topk *row, int limit);
 extern int k0_hashed(TopkQuery *query, const Topk *row, int limit);
 
-/* Keep a test if it can be repeated.  The query and its key must stay as they are. */
+/* Keep a test if it can be repeated.  The query, its key and the radius must last. */
 extern void repeat_keep(Repeat *repeat, const TopkQuery *query, Datum key, Datum row,
 						int limit);
 
