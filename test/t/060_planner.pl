@@ -23,6 +23,20 @@ my $sequential = 'SET enable_indexscan = off; SET enable_bitmapscan = off;';
 
 $node->safe_psql('postgres', 'CREATE EXTENSION ktlsh;' . lists_script(5000) . 'ANALYZE');
 
+# Plan a query after loading the libraries, under the hook's hint; then compare its rows.
+sub check_hinted
+{
+	my ($libraries, $off, $query, $expected, $name) = @_;
+	my $hinted = join('', map { "LOAD '$_'; " } @$libraries)
+	  . "SET client_min_messages = warning; SET fresh_paths.off = '$off';";
+
+	like($node->safe_psql('postgres', "$hinted EXPLAIN SELECT $query"), $expected, $name);
+	is( $node->safe_psql('postgres', "$hinted SELECT $query"),
+		$node->safe_psql('postgres', "$sequential SELECT $query"),
+		'the rows of a sequential scan');
+	return;
+}
+
 for my $order ([ "$build/fresh_paths", 'ktlsh' ], [ 'ktlsh', "$build/fresh_paths" ])
 {
 	my $first = $order->[0] eq 'ktlsh' ? 'ktlsh' : 'the hook';
@@ -52,29 +66,28 @@ for my $order ([ "$build/fresh_paths", 'ktlsh' ], [ 'ktlsh', "$build/fresh_paths
 		[ 'enable_bitmapscan,indexes', "count(*) FROM lists WHERE $near", qr/Seq Scan/ ])
 	{
 		my ($off, $query, $expected) = @$case;
-		my $hinted = "LOAD '$order->[0]'; LOAD '$order->[1]'; "
-		  . "SET client_min_messages = warning; SET fresh_paths.off = '$off';";
 
-		like($node->safe_psql('postgres', "$hinted EXPLAIN SELECT $query"),
-			$expected, "$first loaded first, no $off: $query");
-		is( $node->safe_psql('postgres', "$hinted SELECT $query"),
-			$node->safe_psql('postgres', "$sequential SELECT $query"),
-			'the rows of a sequential scan');
+		check_hinted($order, $off, $query, $expected, "$first loaded first, no $off: $query");
 	}
 }
 
 # Libraries are also loaded between queries.
 {
-	my $search = "EXPLAIN SELECT id FROM lists WHERE ranking <~> $q < 0.2;";
+	my $search = "SELECT 'found', count(*), sum(id) FROM lists WHERE ranking <~> $q < 0.2;";
 	my $script = "LOAD 'ktlsh'; SET client_min_messages = warning;";
 
 	for my $library (map { "$build/fresh_paths_$_.so" } 1 .. 3)
 	{
 		copy("$build/fresh_paths.so", $library) or die "could not copy to $library: $!";
-		$script .= "LOAD '$library'; $search";
+		$script .= "LOAD '$library'; EXPLAIN $search $search";
 	}
-	is(scalar(() = $node->safe_psql('postgres', $script) =~ /lists_ranking/g),
-		3, 'the index is used after each further hook');
+	my $output = $node->safe_psql('postgres', $script);
+
+	is(scalar(() = $output =~ /lists_ranking/g), 3, 'the index is used after each further hook');
+	is_deeply(
+		[ $output =~ /^found.*/mg ],
+		[ ($node->safe_psql('postgres', "$sequential $search")) x 3 ],
+		'the rows of a sequential scan');
 }
 
 # Only an arm of the OR implies the index's predicate.
@@ -91,15 +104,8 @@ for my $case (
 {
 	my ($off, $condition, $expected) = @$case;
 
-	like(
-		$node->safe_psql(
-			'postgres', qq{
-			LOAD '$build/fresh_paths';
-			SET client_min_messages = warning;
-			SET fresh_paths.off = enable_$off;
-			EXPLAIN SELECT FROM halves WHERE $condition}),
-		$expected,
-		"a partial index, no $off: $condition");
+	check_hinted([ "$build/fresh_paths" ], "enable_$off", "count(*), sum(id) FROM halves WHERE $condition",
+		$expected, "a partial index, no $off: $condition");
 }
 
 # Half of the rows have one tenant, for whom the B-tree would be slow.
@@ -111,16 +117,9 @@ $node->safe_psql(
 	ANALYZE tenants;});
 for my $off (qw(indexscan bitmapscan))
 {
-	like(
-		$node->safe_psql(
-			'postgres', qq{
-			LOAD '$build/fresh_paths';
-			SET client_min_messages = warning;
-			SET fresh_paths.off = enable_$off;
-			EXPLAIN SELECT FROM tenants a JOIN tenants b USING (tenant)
-			WHERE a.ranking <~> b.ranking < 0.8}),
-		qr/by_scope/,
-		"with no $off, a join still knows of large scopes");
+	check_hinted([ "$build/fresh_paths" ], "enable_$off",
+		'count(*) FROM tenants a JOIN tenants b USING (tenant) WHERE a.ranking <~> b.ranking < 0.8',
+		qr/by_scope/, "with no $off, a join still knows of large scopes");
 }
 
 $node->safe_psql(
