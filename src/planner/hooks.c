@@ -148,6 +148,7 @@ void
 install_planner_hooks(void)
 {
 	profile_watch();
+	watch_client_statements();
 	next_relation_info_hook = get_relation_info_hook;
 	get_relation_info_hook = on_relation_info;
 	set_pathlist_hook();

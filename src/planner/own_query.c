@@ -11,9 +11,7 @@
 #include "miscadmin.h"
 #include "parser/parsetree.h"
 #include "rewrite/rewriteManip.h"
-#include "tcop/pquery.h"
 #include "utils/acl.h"
-#include "utils/memutils.h"
 #include "utils/syscache.h"
 
 #include "compat.h"
@@ -31,18 +29,6 @@ owner_of(Oid relation)
 	owner = ((Form_pg_class) GETSTRUCT(tuple))->relowner;
 	ReleaseSysCache(tuple);
 	return owner;
-}
-
-/*
- * Did the client send it, alone or in EXPLAIN, DECLARE and the like?  A function
- * plans in a memory context of its own, and under an error context.
- */
-static bool
-is_from_client(const PlannerInfo *root)
-{
-	return error_context_stack == NULL || root->planner_cxt == MessageContext ||
-		   (ActivePortal != NULL && ActivePortal->name[0] == '\0' &&
-			root->planner_cxt == ActivePortal->portalContext);
 }
 
 static bool
@@ -99,6 +85,18 @@ holds_foreign_text(const PlannerInfo *root)
 	return false;
 }
 
+/* A cached plan that relies on a role's memberships must be dropped if they change. */
+static bool
+user_owns_table(PlannerInfo *root, const RelOptInfo *rel)
+{
+	Oid owner = owner_of(planner_rt_fetch(rel->relid, root)->relid);
+
+	if (!has_privs_of_role(GetUserId(), owner))
+		return false;
+	root->glob->dependsOnRole |= owner != GetUserId();
+	return true;
+}
+
 /*
  * A function may have been called by a policy, a view or a constraint, and there
  * is no telling.  Its scans count as the user's only on a table that the user
@@ -114,7 +112,5 @@ is_own_scan(PlannerInfo *root, const RelOptInfo *rel)
 		if (holds_foreign_text(level))
 			return false;
 	}
-	return is_from_client(root) ||
-		   has_privs_of_role(GetUserId(),
-							 owner_of(planner_rt_fetch(rel->relid, root)->relid));
+	return is_from_client(root) || user_owns_table(root, rel);
 }

@@ -141,6 +141,10 @@ extern void add_ordered_path(const Access *access, IndexOptInfo *index, List *cl
 /* filters.c */
 extern void speed_up_filters(PlannerInfo *root, RelOptInfo *rel);
 
+/* client.c */
+extern void watch_client_statements(void);
+extern bool is_from_client(const PlannerInfo *root);
+
 /* own_query.c */
 extern bool is_own_scan(PlannerInfo *root, const RelOptInfo *rel);
 

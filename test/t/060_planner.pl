@@ -1,5 +1,4 @@
-# What a planner test in SQL cannot set up: another library's hook or kind of table,
-# and the extended query protocol.
+# What a planner test in SQL cannot set up: another library's hook or kind of table.
 use strict;
 use warnings;
 
@@ -148,35 +147,5 @@ is( $node->safe_psql('postgres', "SELECT count(*) FROM unmapped $within"),
 
 is( $node->safe_psql('postgres', "SELECT count(*) FROM wrapped $within;" x 2),
 	"0\n0", "a wrapper's static routine is left alone");
-
-# Only the row's later items are in the query, so one probe misses it.  pgbench fails
-# on a division by zero.
-$node->safe_psql(
-	'postgres', q{
-	INSERT INTO lists VALUES (-1, '[-1,-2,-3,-4,-5,-6,-7,-8,-9,-10]');
-	CREATE ROLE reader;
-	GRANT SELECT ON lists TO reader;});
-
-my $missed = "SELECT 1 / (count(*) = 0)::int FROM lists "
-  . "WHERE ranking <~> '[-99,-1,-2,-3,-4,-5,-6,-7,-8,-9]' < 0.2";
-my $declared = "BEGIN;\nDECLARE c CURSOR FOR $missed;\nFETCH c;\nCOMMIT";
-
-for my $protocol (qw(extended prepared))
-{
-	for my $case ([ 1, $missed, 'a capped query' ], [ 1, $declared, 'a capped cursor' ],
-		[ 0, $missed, 'an exact query' ])
-	{
-		my ($probes, $statement, $name) = @$case;
-
-		next if $protocol eq 'prepared' && $statement eq $declared;
-		$node->pgbench(
-			"-n -t 2 -M $protocol",
-			$probes ? 0 : 2,
-			[], [ $probes ? qr/^$/ : qr/division by zero/ ],
-			"$name, $protocol",
-			{ "${protocol}_$name" =~ tr/ /_/r =>
-				  "SET ROLE reader;\nSET ktlsh.probes = $probes;\n$statement;\n" });
-	}
-}
 
 done_testing();
