@@ -4,7 +4,7 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).c
 MODULE_big = ktlsh
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
 DATA = # not from the environment
-DATA_built = sql/ktlsh--0.1.0.sql sql/ktlsh--0.1.0--0.2.0.sql sql/ktlsh--0.2.0.sql
+DATA_built = $(patsubst %,sql/ktlsh--%.sql,0.1.0 0.2.0 0.3.0 0.1.0--0.2.0 0.2.0--0.3.0)
 PG_CPPFLAGS = -Isrc -include export.h
 # A fused multiply-add rounds otherwise: measures would vary by processor and argument order.
 PG_CFLAGS = -fvisibility=hidden -ffp-contract=off
@@ -47,6 +47,8 @@ added_in = $(sort $(wildcard sql/install/$1/*.sql))
 sql/ktlsh--0.1.0.sql: $(call added_in,0.1.0)
 sql/ktlsh--0.1.0--0.2.0.sql: sql/install/update_header.sql $(call added_in,0.2.0)
 sql/ktlsh--0.2.0.sql: $(call added_in,0.1.0) $(call added_in,0.2.0)
+sql/ktlsh--0.2.0--0.3.0.sql: sql/install/update_header.sql $(call added_in,0.3.0)
+sql/ktlsh--0.3.0.sql: $(call added_in,0.1.0) $(call added_in,0.2.0) $(call added_in,0.3.0)
 $(DATA_built):
 	cat $^ > $@
 
