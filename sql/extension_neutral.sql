@@ -8,6 +8,12 @@ CREATE TEMP TABLE operands (
 	h json, i jsonb, j smallint[], k integer[], l bigint[], m text[], n varchar[], o uuid[]);
 CREATE TEMP TABLE points (p point);
 
+-- The types that have &&, @> or <@, and some that only cast to a ranking.
+CREATE DOMAIN pg_temp.document AS jsonb;
+CREATE TEMP TABLE containers (
+	a integer[], b text[], c jsonb, d json, e text, f int4range, g int4multirange, h box,
+	i polygon, j point, k inet, l tsquery, m pg_temp.document);
+
 -- Another's operator and functions, under the extension's names.
 CREATE FUNCTION topk_distance(point, point) RETURNS double precision
 	AS 'point_distance' LANGUAGE internal IMMUTABLE STRICT;
@@ -18,11 +24,17 @@ CREATE FUNCTION kendall_k0(integer, integer) RETURNS integer
 CREATE TEMP TABLE queries AS
 WITH operand AS (
 	SELECT attname::text FROM pg_attribute WHERE attrelid = 'operands'::regclass AND attnum > 0
-	UNION ALL VALUES ('NULL'), ('''[1]'''), ('''{1}'''), ('2.5'))
+	UNION ALL VALUES ('NULL'), ('''[1]'''), ('''{1}'''), ('2.5')),
+container (name) AS (
+	SELECT attname::text FROM pg_attribute WHERE attrelid = 'containers'::regclass AND attnum > 0
+	UNION ALL VALUES ('NULL'), ('''[1]'''), ('''{1}'''), ('''[1,2]'''), ('''(1,2),(3,4)'''), ('ARRAY[1]'), ('1'))
 SELECT format('SELECT %s FROM operands', format(form, x.attname, y.attname)) AS query
 FROM operand AS x, operand AS y,
 	 unnest(ARRAY['%s = %s', '%s <> %s', '%s < %s', '%s <= %s', '%s > %s', '%s >= %s',
 				  'coalesce(%s, %s)']) AS form
+UNION ALL
+SELECT format('SELECT %s %s %s FROM containers', x.name, operator, y.name)
+FROM container AS x, container AS y, unnest(ARRAY['&&', '@>', '<@']) AS operator
 UNION ALL VALUES
 	('SELECT FROM points WHERE p <~> ''(0,0)'' < 0.3'),
 	('SELECT FROM points WHERE p <-> ''(0,0)'' <= 0.3'),

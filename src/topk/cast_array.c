@@ -156,40 +156,6 @@ topk_from_array(PG_FUNCTION_ARGS)
 }
 
 static void
-refuse_element(TopkItem item, int position, Oid type, int sqlstate)
-{
-	ereport(ERROR, errcode(sqlstate),
-			errmsg("item %s does not fit type %s", topk_describe_item(item),
-				   format_type_be(type)),
-			errdetail("It is at position %d.", position),
-			errhint("Cast the ranking to text[], which holds any item."));
-}
-
-static Datum
-integer_element(TopkItem item, int position, Oid type)
-{
-	if (item.text != NULL)
-		refuse_element(item, position, type, ERRCODE_INVALID_TEXT_REPRESENTATION);
-	if (type == INT8OID)
-		return Int64GetDatum(item.number);
-	if (item.number != (type == INT2OID ? (int16) item.number : (int32) item.number))
-		refuse_element(item, position, type, ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE);
-	return type == INT2OID ? Int16GetDatum((int16) item.number)
-						   : Int32GetDatum((int32) item.number);
-}
-
-static Datum
-element_of(TopkItem item, int position, Oid type)
-{
-	if (type == TEXTOID || type == VARCHAROID)
-		return PointerGetDatum(topk_item_to_text(item));
-	if (type == UUIDOID)
-		return DirectFunctionCall1(
-			uuid_in, CStringGetDatum(text_to_cstring(topk_item_to_text(item))));
-	return integer_element(item, position, type);
-}
-
-static void
 refuse_ties(const Topk *ranking)
 {
 	int first = 1;
@@ -213,7 +179,9 @@ to_array(Topk ranking, Oid type)
 	if (ranking.ties != NULL)
 		refuse_ties(&ranking);
 	for (int i = 0; i < ranking.length; i++)
-		elements[i] = element_of(topk_next(&ranking), i + 1, type);
+		elements[i] =
+			topk_item_to_datum(topk_next(&ranking), type, i + 1,
+							   "Cast the ranking to text[], which holds any item.");
 	return PointerGetDatum(construct_array(elements, ranking.length, type,
 										   layout.typlen, layout.typbyval,
 										   layout.typalign));

@@ -130,6 +130,33 @@ topk_item_to_text(TopkItem item)
 	return cstring_to_text_with_len(digits.bytes, pg_lltoa(item.number, digits.bytes));
 }
 
+static void
+refuse_type(TopkItem item, Oid type, int position, const char *hint)
+{
+	ereport(ERROR,
+			errcode(item.text != NULL ? ERRCODE_INVALID_TEXT_REPRESENTATION
+									  : ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+			errmsg("item %s does not fit type %s", topk_describe_item(item),
+				   format_type_be(type)),
+			errdetail("It is at position %d.", position), errhint("%s", hint));
+}
+
+Datum
+topk_item_to_datum(TopkItem item, Oid type, int position, const char *hint)
+{
+	if (type == TEXTOID || type == VARCHAROID)
+		return PointerGetDatum(topk_item_to_text(item));
+	if (type == UUIDOID)
+		return DirectFunctionCall1(
+			uuid_in, CStringGetDatum(text_to_cstring(topk_item_to_text(item))));
+	if (item.text != NULL || (type == INT4OID && item.number != (int32) item.number) ||
+		(type == INT2OID && item.number != (int16) item.number))
+		refuse_type(item, type, position, hint);
+	return type == INT8OID	 ? Int64GetDatum(item.number)
+		   : type == INT4OID ? Int32GetDatum((int32) item.number)
+							 : Int16GetDatum((int16) item.number);
+}
+
 void
 topk_append_json_item(StringInfo out, TopkItem item)
 {

@@ -47,6 +47,10 @@ extern TopkItem topk_text_item(const char *text, size_t size);
 extern bool topk_is_item_type(Oid type);
 extern TopkItem topk_item_from_datum(Datum value, Oid type, TopkItemBuffer *buffer);
 
+/* The reverse.  If the item does not fit, the error gives this position and hint. */
+extern Datum topk_item_to_datum(TopkItem item, Oid type, int position,
+								const char *hint);
+
 extern text *topk_item_to_text(TopkItem item);
 extern void topk_append_json_item(StringInfo out, TopkItem item);
 
