@@ -16,6 +16,7 @@ from .parts import (
     aggregates,
     baseline,
     build,
+    items,
     join,
     measures,
     memory,
@@ -28,6 +29,7 @@ from .parts import (
     single,
     size,
     ties,
+    values,
     write,
 )
 from .server import Server, hardware, prepare_database
@@ -69,6 +71,8 @@ PARTS = {
         generators=("skewed",),
         domain=lambda k: k + 4,
     ),
+    "items": Part(items.run, generators=("skewed",)),
+    "values": Part(values.run, queries=2000, rounds=3, generators=("skewed",)),
     "baseline": Part(baseline.run, ks=(10, 20)),
     "planner": Part(
         planner.run,
@@ -195,8 +199,8 @@ def datasets_for(
             generated = Generated(name == "skewed", rows, arguments.seed, domain)
             origins.append((generated, k))
     return [
-        Dataset(server, origin, k, items)
-        for items in arguments.items
+        Dataset(server, origin, k, kind)
+        for kind in arguments.items
         for origin, k in origins
     ]
 
