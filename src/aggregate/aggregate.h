@@ -53,6 +53,10 @@ extern const AggregateKind rrf_aggregate;
 extern const AggregateKind borda_aggregate;
 extern const AggregateKind kemeny_aggregate;
 
+/* An empty state, in this context. */
+extern Aggregate *aggregate_create(MemoryContext context, const AggregateKind *kind,
+								   Oid number_type, int32 k, int expected_items);
+
 /* A transition function's result, for a row that it skips. */
 static inline Datum
 aggregate_skip_row(FunctionCallInfo fcinfo)

@@ -17,25 +17,25 @@
 #include "aggregate/kemeny_search.h"
 #include "aggregate/standings.h"
 
-typedef struct Tally
+typedef struct Duels
 {
 	Aggregate head;
 	Natural total; /* of the weights; no cell or margin is greater */
 	int side;	   /* of the matrix, which has room for so many items */
 	int width;	   /* of a cell */
 	uint64 *cells; /* and one more, for the number being added */
-} Tally;
+} Duels;
 
 static inline uint64 *
-cell_of(const Tally *tally, int a, int b)
+cell_of(const Duels *duels, int a, int b)
 {
-	return tally->cells + ((size_t) a * tally->side + b) * tally->width;
+	return duels->cells + ((size_t) a * duels->side + b) * duels->width;
 }
 
 static inline uint64 *
-spare_cell(const Tally *tally)
+spare_cell(const Duels *duels)
 {
-	return cell_of(tally, tally->side, 0);
+	return cell_of(duels, duels->side, 0);
 }
 
 static void
@@ -48,9 +48,9 @@ refuse_items(void)
 }
 
 static int
-enter_item(Tally *tally, TopkItem item)
+enter_item(Duels *duels, TopkItem item)
 {
-	int number = item_table_enter(&tally->head.table, item);
+	int number = item_table_enter(&duels->head.table, item);
 
 	if (number >= KEMENY_MAX_ITEMS)
 		refuse_items();
@@ -59,37 +59,37 @@ enter_item(Tally *tally, TopkItem item)
 
 /* Make the matrix large enough for the items, and its cells for the total. */
 static void
-make_room(Tally *tally)
+make_room(Duels *duels)
 {
-	int count = tally->head.table.count;
-	int width = (natural_bits(&tally->total) + KEMENY_SPARE_BITS + 63) / 64;
-	Tally old;
+	int count = duels->head.table.count;
+	int width = (natural_bits(&duels->total) + KEMENY_SPARE_BITS + 63) / 64;
+	Duels old;
 
-	if (likely(count <= tally->side && width <= tally->width))
+	if (likely(count <= duels->side && width <= duels->width))
 		return;
-	old = *tally;
+	old = *duels;
 	if (count > old.side)
-		tally->side = Min(Max(count, 2 * old.side), KEMENY_MAX_ITEMS);
-	tally->width = width;
-	tally->cells = wide_array(tally->side * tally->side + 1, width);
+		duels->side = Min(Max(count, 2 * old.side), KEMENY_MAX_ITEMS);
+	duels->width = width;
+	duels->cells = wide_array(duels->side * duels->side + 1, width);
 	for (int a = 0; a < old.side; a++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (int b = 0; b < old.side; b++)
-			wide_copy(cell_of(tally, a, b), cell_of(&old, a, b), old.width);
+			wide_copy(cell_of(duels, a, b), cell_of(&old, a, b), old.width);
 	}
 	if (old.cells != NULL)
 		pfree(old.cells);
 }
 
 static pg_attribute_always_inline void
-count_pairs(Tally *tally, const Topk *ranking, const int *numbers, int width)
+count_pairs(Duels *duels, const Topk *ranking, const int *numbers, int width)
 {
-	const uint64 *weight = spare_cell(tally);
+	const uint64 *weight = spare_cell(duels);
 
 	for (int i = 0, end = 0; i < ranking->length; i++)
 	{
-		uint64 *row = cell_of(tally, numbers[i], 0);
+		uint64 *row = cell_of(duels, numbers[i], 0);
 
 		CHECK_FOR_INTERRUPTS();
 		if (i == end)
@@ -103,38 +103,38 @@ count_pairs(Tally *tally, const Topk *ranking, const int *numbers, int width)
 static void
 kemeny_add(Aggregate *head, Topk ranking, const Natural *weight)
 {
-	Tally *tally = (Tally *) head;
+	Duels *duels = (Duels *) head;
 	int numbers[KEMENY_MAX_ITEMS];
 
 	if (ranking.length > KEMENY_MAX_ITEMS)
 		refuse_items();
 	for (int i = 0; i < ranking.length; i++)
-		numbers[i] = enter_item(tally, topk_next(&ranking));
-	natural_add_multiple(&tally->total, weight, 1);
-	make_room(tally);
+		numbers[i] = enter_item(duels, topk_next(&ranking));
+	natural_add_multiple(&duels->total, weight, 1);
+	make_room(duels);
 
-	natural_to_words(weight, spare_cell(tally), tally->width);
-	if (tally->width == 1)
-		count_pairs(tally, &ranking, numbers, 1);
+	natural_to_words(weight, spare_cell(duels), duels->width);
+	if (duels->width == 1)
+		count_pairs(duels, &ranking, numbers, 1);
 	else
-		count_pairs(tally, &ranking, numbers, tally->width);
+		count_pairs(duels, &ranking, numbers, duels->width);
 }
 
 static void
 kemeny_rescale(Aggregate *head, int base, int exponent)
 {
-	Tally *tally = (Tally *) head;
+	Duels *duels = (Duels *) head;
 	Natural value = natural_of(0);
 
-	natural_scale(&tally->total, base, exponent);
-	make_room(tally);
+	natural_scale(&duels->total, base, exponent);
+	make_room(duels);
 	for (int a = 0; a < head->table.count; a++)
 		for (int b = 0; b < head->table.count; b++)
 		{
 			CHECK_FOR_INTERRUPTS();
-			natural_from_words(&value, cell_of(tally, a, b), tally->width);
+			natural_from_words(&value, cell_of(duels, a, b), duels->width);
 			natural_scale(&value, base, exponent);
-			natural_to_words(&value, cell_of(tally, a, b), tally->width);
+			natural_to_words(&value, cell_of(duels, a, b), duels->width);
 		}
 	natural_free(&value);
 }
@@ -142,57 +142,57 @@ kemeny_rescale(Aggregate *head, int base, int exponent)
 static void
 kemeny_merge(Aggregate *head, const Aggregate *other_head)
 {
-	Tally *tally = (Tally *) head;
-	const Tally *other = (const Tally *) other_head;
+	Duels *duels = (Duels *) head;
+	const Duels *other = (const Duels *) other_head;
 	int count = other_head->table.count;
 	int numbers[KEMENY_MAX_ITEMS];
 	uint64 *addend;
 
 	for (int i = 0; i < count; i++)
-		numbers[i] = enter_item(tally, other_head->table.items[i]);
-	natural_add_multiple(&tally->total, &other->total, 1);
-	make_room(tally);
+		numbers[i] = enter_item(duels, other_head->table.items[i]);
+	natural_add_multiple(&duels->total, &other->total, 1);
+	make_room(duels);
 
-	addend = memset(spare_cell(tally), 0, tally->width * sizeof(uint64));
+	addend = memset(spare_cell(duels), 0, duels->width * sizeof(uint64));
 	for (int a = 0; a < count; a++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (int b = 0; b < count; b++)
 		{
-			uint64 *cell = cell_of(tally, numbers[a], numbers[b]);
+			uint64 *cell = cell_of(duels, numbers[a], numbers[b]);
 
 			wide_copy(addend, cell_of(other, a, b), other->width);
-			wide_add(cell, cell, addend, tally->width);
+			wide_add(cell, cell, addend, duels->width);
 		}
 	}
 }
 
 /* The bytes of a row's cells that are in use.  The width follows from the total. */
 static int
-row_size(const Tally *tally)
+row_size(const Duels *duels)
 {
-	return tally->head.table.count * tally->width * sizeof(uint64);
+	return duels->head.table.count * duels->width * sizeof(uint64);
 }
 
 static void
 kemeny_send(const Aggregate *head, StringInfo out)
 {
-	const Tally *tally = (const Tally *) head;
+	const Duels *duels = (const Duels *) head;
 
-	natural_send(out, &tally->total);
+	natural_send(out, &duels->total);
 	for (int a = 0; a < head->table.count; a++)
-		pq_sendbytes(out, (const char *) cell_of(tally, a, 0), row_size(tally));
+		pq_sendbytes(out, (const char *) cell_of(duels, a, 0), row_size(duels));
 }
 
 static void
 kemeny_receive(Aggregate *head, StringInfo in)
 {
-	Tally *tally = (Tally *) head;
+	Duels *duels = (Duels *) head;
 
-	natural_receive(in, &tally->total);
-	make_room(tally);
+	natural_receive(in, &duels->total);
+	make_room(duels);
 	for (int a = 0; a < head->table.count; a++)
-		pq_copymsgbytes(in, (char *) cell_of(tally, a, 0), row_size(tally));
+		pq_copymsgbytes(in, (char *) cell_of(duels, a, 0), row_size(duels));
 }
 
 /* The sum of an item's margins falls as its mean place rises, so it gives Borda's
@@ -216,9 +216,9 @@ compare_leads(int a, int b, void *argument)
 static Datum
 kemeny_finish(const Aggregate *head)
 {
-	const Tally *tally = (const Tally *) head;
+	const Duels *duels = (const Duels *) head;
 	int count = head->table.count;
-	int width = tally->width;
+	int width = duels->width;
 	Margins margins = {count, width, wide_array(count * count, width)};
 	Leads leads = {wide_array(count, width), width};
 	Standings standings = standings_begin(&head->table, compare_leads, &leads, 0);
@@ -232,9 +232,9 @@ kemeny_finish(const Aggregate *head)
 		{
 			uint64 *margin = margin_of(&margins, a, b);
 
-			wide_subtract(margin, cell_of(tally, a, b), cell_of(tally, b, a), width);
-			wide_add(margin, margin, cell_of(tally, a, a), width);
-			wide_subtract(margin, margin, cell_of(tally, b, b), width);
+			wide_subtract(margin, cell_of(duels, a, b), cell_of(duels, b, a), width);
+			wide_add(margin, margin, cell_of(duels, a, a), width);
+			wide_subtract(margin, margin, cell_of(duels, b, b), width);
 			wide_add(leads.sums + a * width, leads.sums + a * width, margin, width);
 		}
 		standings_add(&standings, a, 0);
@@ -259,7 +259,7 @@ kemeny_finish(const Aggregate *head)
 
 const AggregateKind kemeny_aggregate = {
 	.name = "topk_kemeny",
-	.state_size = sizeof(Tally),
+	.state_size = sizeof(Duels),
 	.add = kemeny_add,
 	.rescale = kemeny_rescale,
 	.merge = kemeny_merge,

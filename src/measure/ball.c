@@ -101,12 +101,6 @@ pack_order(Datum center, const Measure *measure, double parameter, bool nulls_fi
 				FLAG_ORDER | (nulls_first ? FLAG_NULLS_FIRST : 0));
 }
 
-static const Measure *
-measure_numbered(int id)
-{
-	return id >= 0 && id < MEASURE_COUNT ? measures[id] : NULL;
-}
-
 Ball
 ball_from_datum(Datum datum)
 {
@@ -148,36 +142,6 @@ ball_center(Datum ball)
 	SET_VARSIZE(center, VARHDRSZ + size);
 	memcpy(VARDATA(center), VARDATA_ANY(value) + start, size);
 	return PointerGetDatum(center);
-}
-
-PG_FUNCTION_INFO_V1(topk_ball);
-Datum
-topk_ball(PG_FUNCTION_ARGS)
-{
-	return ball_make(call_center(fcinfo),
-					 (Radius){measures[MEASURE_DISTANCE], 0, PG_GETARG_FLOAT8(1),
-							  PG_GETARG_BOOL(2)});
-}
-
-PG_FUNCTION_INFO_V1(kendall_k0_ball);
-Datum
-kendall_k0_ball(PG_FUNCTION_ARGS)
-{
-	return ball_make(call_center(fcinfo),
-					 (Radius){measures[MEASURE_K0], 0, PG_GETARG_INT32(1)});
-}
-
-PG_FUNCTION_INFO_V1(ktlsh_ball);
-Datum
-ktlsh_ball(PG_FUNCTION_ARGS)
-{
-	const Measure *measure = measure_numbered(PG_GETARG_INT32(1));
-	Radius radius = {NULL};
-
-	if (measure != NULL)
-		radius = radius_make(measure, PG_GETARG_FLOAT8(2), PG_GETARG_FLOAT8(3),
-							 PG_GETARG_BOOL(4));
-	return ball_make(call_center(fcinfo), radius);
 }
 
 PG_FUNCTION_INFO_V1(ktlsh_order);

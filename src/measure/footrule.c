@@ -67,10 +67,3 @@ const Measure footrule_measure = {
 	.distance = footrule_distance,
 	.bounds = &footrule_methods,
 };
-
-PG_FUNCTION_INFO_V1(topk_footrule);
-Datum
-topk_footrule(PG_FUNCTION_ARGS)
-{
-	return measure_call(fcinfo, &footrule_measure);
-}

@@ -34,10 +34,3 @@ const Measure jaccard_measure = {
 	.distance = jaccard_distance,
 	.bounds = &jaccard_methods,
 };
-
-PG_FUNCTION_INFO_V1(topk_jaccard);
-Datum
-topk_jaccard(PG_FUNCTION_ARGS)
-{
-	return measure_call(fcinfo, &jaccard_measure);
-}

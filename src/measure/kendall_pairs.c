@@ -1,5 +1,5 @@
 /*
- * Counting the pairs that rankings tie, and Kendall's tau-b from those counts.
+ * Counting the pairs that rankings tie.
  */
 #include "postgres.h"
 
@@ -54,21 +54,4 @@ kendall_count_pairs(TopkQuery *query, Topk row)
 		count_ties(query, &row, shared, &pairs);
 	pairs.opposed = k0_of_shared(query, &row, shared);
 	return pairs;
-}
-
-PG_FUNCTION_INFO_V1(kendall_tau);
-Datum
-kendall_tau(PG_FUNCTION_ARGS)
-{
-	Topk row;
-	TopkQuery *query = call_arguments(fcinfo, &row);
-	PairCounts pairs = kendall_count_pairs(query, row);
-	int64 by_row = pairs.all - pairs.tied_by_row;
-	int64 by_query = pairs.all - pairs.tied_by_query;
-	int64 by_both = by_row - pairs.tied_by_query + pairs.tied_by_both;
-
-	if (by_row == 0 || by_query == 0)
-		PG_RETURN_NULL();
-	PG_RETURN_FLOAT8((double) (by_both - 2 * pairs.opposed) /
-					 sqrt((double) by_row * (double) by_query));
 }

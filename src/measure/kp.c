@@ -108,10 +108,3 @@ const Measure kp_measure = {
 	.distance = kp_distance,
 	.bounds = &kp_methods,
 };
-
-PG_FUNCTION_INFO_V1(kendall_kp);
-Datum
-kendall_kp(PG_FUNCTION_ARGS)
-{
-	return measure_call(fcinfo, &kp_measure);
-}

@@ -70,6 +70,13 @@ MEASURES(DECLARE_MEASURE)
 /* table.c */
 extern const Measure *const measures[MEASURE_COUNT];
 
+/* NULL if no measure has this number. */
+static inline const Measure *
+measure_numbered(int id)
+{
+	return id >= 0 && id < MEASURE_COUNT ? measures[id] : NULL;
+}
+
 /* The rows whose distance is below, or at most, a value. */
 typedef struct Radius
 {

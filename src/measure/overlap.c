@@ -32,10 +32,3 @@ const Measure overlap_measure = {
 	.distance = overlap_distance,
 	.bounds = &overlap_methods,
 };
-
-PG_FUNCTION_INFO_V1(topk_overlap);
-Datum
-topk_overlap(PG_FUNCTION_ARGS)
-{
-	return measure_call(fcinfo, &overlap_measure);
-}

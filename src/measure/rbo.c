@@ -291,10 +291,3 @@ const Measure rbo_measure = {
 	.distance = rbo_distance,
 	.bounds = &rbo_methods,
 };
-
-PG_FUNCTION_INFO_V1(topk_rbo);
-Datum
-topk_rbo(PG_FUNCTION_ARGS)
-{
-	return measure_call(fcinfo, &rbo_measure);
-}

@@ -5,20 +5,6 @@
 
 #include "search/search.h"
 
-/* How many lists the rule reads for rows of these lengths, if it reads no pairs. */
-int
-lists_for_rule(const Search *search, Lengths lengths, ProbeRule rule, int whole)
-{
-	Radius radius = search->bounds.radius;
-	int lists = bounds_lists_needed(&search->bounds, lengths, whole);
-
-	if (rule.scheme == SCHEME_INVERTED && lists > 0)
-		lists = search->n;
-	if (rule.scheme == SCHEME_INVERTED_DROP && radius.measure->scale != SCALE_NONE)
-		lists = lists_by_overlap(radius, lengths, search->n, whole);
-	return Min(lists, rule.cap);
-}
-
 /* Unless the rule has a cap, the sink gets every row in the ball, and a few more. */
 void
 range_search(Search *search, Ball ball, ProbeRule rule, CandidateSink sink, void *state)

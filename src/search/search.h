@@ -81,6 +81,9 @@ extern void search_set_query(Search *search, Topk query, Radius radius,
 							 CandidateSink sink, void *state);
 extern void search_aim(Search *search, double value, bool strict);
 
+/* lists.c */
+extern int lists_for_rule(const Search *search, Lengths lengths, ProbeRule rule,
+						  int whole);
 extern void lists_open(Search *search, Lists *lists, ListKind kind, uint64 hash,
 					   const SubkeyRange *ranges, int range_count);
 extern bool lists_read_leaf(Search *search, Lists *lists, RunVisitor visit,
@@ -131,8 +134,6 @@ extern double placed_advance(Search *search, PlacedProgress *progress);
 /* range.c */
 extern void range_search(Search *search, Ball ball, ProbeRule rule, CandidateSink sink,
 						 void *state);
-extern int lists_for_rule(const Search *search, Lengths lengths, ProbeRule rule,
-						  int whole);
 
 /* nearest.c */
 typedef struct Nearest Nearest;

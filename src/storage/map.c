@@ -95,16 +95,16 @@ copy_of(const Map *map, BlockNumber block, TreeKey key, int level)
 }
 
 /*
- * Find the parent of the key's leaf: a copy, or else a page that is then locked, and
- * given in *buffer.  If the root is a leaf, it is that.
+ * Descend towards the key's leaf through the copies alone.  If they reach the leaf's
+ * parent, return its copy.  Otherwise return a node without a page: that is the
+ * parent's block if they got as far as naming it, and InvalidBlockNumber if not.
  */
 Inner
-map_find_parent(Tree *tree, TreeKey key, Buffer *buffer)
+map_find_parent(const Tree *tree, TreeKey key)
 {
 	Inner node = {tree, NULL, ROOT_BLOCK};
 	int level = ANY_LEVEL;
 
-	*buffer = InvalidBuffer;
 	if (tree->map != NULL)
 		node.page = copy_of(tree->map, ROOT_BLOCK, key, level);
 	while (node.page != NULL && node_header(node.page)->level > 1)
@@ -113,14 +113,7 @@ map_find_parent(Tree *tree, TreeKey key, Buffer *buffer)
 		node.block = inner_get(node, inner_search(node, key)).block;
 		node.page = copy_of(tree->map, node.block, key, level);
 	}
-	if (node.page != NULL)
-		return node;
-
-	if (level == 1)
-		*buffer = node_try_lock(tree, node.block, key, level, BUFFER_LOCK_SHARE);
-	if (level == 1 && !BufferIsValid(*buffer))
-		map_forget(tree);
-	if (!BufferIsValid(*buffer))
-		*buffer = node_locate(tree, key, 1, BUFFER_LOCK_SHARE);
-	return inner_of(tree, *buffer);
+	if (node.page == NULL && level != 1)
+		node.block = InvalidBlockNumber;
+	return node;
 }

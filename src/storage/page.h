@@ -208,7 +208,7 @@ inner_of(const Tree *tree, Buffer buffer)
 /* map.c */
 extern void map_visit(Tree *tree, Buffer buffer);
 extern void map_forget(Tree *tree);
-extern Inner map_find_parent(Tree *tree, TreeKey key, Buffer *buffer);
+extern Inner map_find_parent(const Tree *tree, TreeKey key);
 
 /* inner.c */
 extern int inner_search(Inner node, TreeKey key);

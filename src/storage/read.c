@@ -12,12 +12,35 @@
 #include "compat.h"
 #include "storage/page.h"
 
+/*
+ * Find the parent of the key's leaf: a copy, or else a page that is then locked, and
+ * given in *buffer.  If the root is a leaf, it is that.
+ */
+static Inner
+find_parent(Tree *tree, TreeKey key, Buffer *buffer)
+{
+	Inner node = map_find_parent(tree, key);
+
+	*buffer = InvalidBuffer;
+	if (node.page != NULL)
+		return node;
+	if (node.block != InvalidBlockNumber)
+	{
+		*buffer = node_try_lock(tree, node.block, key, 1, BUFFER_LOCK_SHARE);
+		if (!BufferIsValid(*buffer))
+			map_forget(tree);
+	}
+	if (!BufferIsValid(*buffer))
+		*buffer = node_locate(tree, key, 1, BUFFER_LOCK_SHARE);
+	return inner_of(tree, *buffer);
+}
+
 /* Note, from their parent, the leaves that the rest of the cursor stretches over. */
 static void
 gather_hints(Tree *tree, ListCursor *cursor)
 {
 	Buffer buffer;
-	Inner parent = map_find_parent(tree, cursor->next, &buffer);
+	Inner parent = find_parent(tree, cursor->next, &buffer);
 	const NodeHeader *node = node_header(parent.page);
 	TreeKey end = {
 		bucket_make(cursor->list, cursor->ranges[cursor->range_count - 1].last),

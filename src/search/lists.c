@@ -1,0 +1,80 @@
+/*
+ * Reading a list in each of a search's scopes, as if it were one list.
+ */
+#include "postgres.h"
+
+#include "search/search.h"
+
+static void
+open_scope(Search *search, Lists *lists)
+{
+	Scope scope = search->scopes[lists->scope_number];
+	uint32 list = lists->kind == LIST_OF_LENGTHS
+					  ? scope
+					  : item_list(&search->layout, scope, lists->hash,
+								  lists->kind == LIST_OF_PLACES);
+
+	cursor_open(&search->tree, &lists->cursor, list, lists->ranges, lists->range_count);
+}
+
+/* The ranges must outlive the reading.  There is at least one, and one scope. */
+void
+lists_open(Search *search, Lists *lists, ListKind kind, uint64 hash,
+		   const SubkeyRange *ranges, int range_count)
+{
+	lists->kind = kind;
+	lists->hash = hash;
+	lists->ranges = ranges;
+	lists->range_count = range_count;
+	lists->scope_number = 0;
+	open_scope(search, lists);
+}
+
+/* Returns false if no leaf was left. */
+bool
+lists_read_leaf(Search *search, Lists *lists, RunVisitor visit, void *state)
+{
+	while (!cursor_read_leaf(&search->tree, &lists->cursor, visit, state))
+	{
+		if (lists->scope_number + 1 >= search->scope_count)
+			return false;
+		lists->scope_number++;
+		open_scope(search, lists);
+	}
+	return true;
+}
+
+bool
+search_read_rows(Search *search, Lists *lists, CandidateSink sink, void *state)
+{
+	search->candidate_count = 0;
+	if (!lists_read_leaf(search, lists, filter_nothing, search))
+		return false;
+	sink(search->candidates, search->candidate_count, state);
+	return true;
+}
+
+void
+search_lengths(Search *search, SubkeyRange lengths, CandidateSink sink, void *state)
+{
+	Lists lists;
+
+	lists_open(search, &lists, LIST_OF_LENGTHS, 0, &lengths, 1);
+	while (search_read_rows(search, &lists, sink, state))
+		;
+	search->probes++;
+}
+
+/* How many lists the rule reads for rows of these lengths, if it reads no pairs. */
+int
+lists_for_rule(const Search *search, Lengths lengths, ProbeRule rule, int whole)
+{
+	Radius radius = search->bounds.radius;
+	int lists = bounds_lists_needed(&search->bounds, lengths, whole);
+
+	if (rule.scheme == SCHEME_INVERTED && lists > 0)
+		lists = search->n;
+	if (rule.scheme == SCHEME_INVERTED_DROP && radius.measure->scale != SCALE_NONE)
+		lists = lists_by_overlap(radius, lengths, search->n, whole);
+	return Min(lists, rule.cap);
+}
