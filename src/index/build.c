@@ -42,7 +42,7 @@ finish_tree(TreeLoader *loader, Layout layout, const BuildTotals *totals)
 	TreeMeta meta = {.variant = layout.kind,
 					 .high_water = totals->widest_tie,
 					 .threshold = layout.longest_sketched,
-					 .lengths = totals->lengths};
+					 .forms = totals->lengths};
 
 	loader_finish(loader, &meta);
 }

@@ -14,7 +14,7 @@ typedef struct BuildTotals
 	int64 postings;
 	bool broken_hot_chain;
 	int widest_tie;
-	LengthSet lengths;
+	FormSet lengths;
 } BuildTotals;
 
 /* build_rows.c: sort the postings of a participant's rows; with no scan, of all. */

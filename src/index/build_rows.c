@@ -25,8 +25,8 @@ add_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is_a
 	RowPostings postings = row_postings(index, &sink->layout, row, values, is_null);
 
 	sorter_add(sink->sorter, postings.postings, postings.count);
-	if (postings.length >= 0)
-		length_set_add(&sink->totals->lengths, postings.length);
+	if (!postings.is_null)
+		form_set_add(&sink->totals->lengths, postings.form);
 	sink->totals->widest_tie = Max(sink->totals->widest_tie, postings.widest_tie);
 	sink->totals->index_rows++;
 	sink->totals->postings += postings.count;

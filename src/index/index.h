@@ -54,7 +54,8 @@ extern int array_values(Datum array, Datum **values);
 /* postings.c */
 typedef struct RowPostings
 {
-	int length;		/* as the metapage lists it; -1 for NULL */
+	bool is_null;
+	Form form;		/* unless it is NULL */
 	int widest_tie; /* 0 if there is none */
 	int count;
 	Posting *postings;

@@ -64,7 +64,8 @@ option_layout(Relation index)
 	PairKind kind = options != NULL ? (PairKind) options->pairs : PAIRS_ADJACENT;
 
 	/* The paper's index is wanted for its pairs, so its long rows keep them. */
-	return (Layout){kind, kind == PAIRS_ALL ? POSTING_MAX_SKETCHED : LONGEST_SKETCHED,
+	return (Layout){kind,
+					kind == PAIRS_ALL ? LONGEST_SKETCHED_POSTING : LONGEST_SKETCHED,
 					true, scope_column_count(index) > 0};
 }
 

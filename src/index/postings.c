@@ -24,7 +24,7 @@ widest_tie(const Topk *ranking)
 
 /*
  * In the current memory context, with the posting in the length list first.  That one
- * has length 0 and no sketch: it is read only when the length alone settles the
+ * is bare: it is read only when the length alone settles the
  * distance.
  */
 RowPostings
@@ -35,9 +35,10 @@ row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum 
 	const Topk empty = {0};
 	Topk ranking = is_null[column] ? empty : topk_from_datum(values[column]);
 	int m = ranking.length;
-	int length = row_is_placed(layout, &ranking) ? PLACED_BASE + m : m;
+	bool is_placed = row_is_placed(layout, &ranking);
+	Form form = form_make(is_placed ? POSTING_PLACED : POSTING_SKETCHED, m);
 	int count = row_bucket_count(layout, &ranking);
-	RowPostings result = {is_null[column] ? -1 : length, widest_tie(&ranking), count,
+	RowPostings result = {is_null[column], form, widest_tie(&ranking), count,
 						  palloc(count * sizeof(Posting))};
 	uint64 *hashes = palloc(m * sizeof(uint64));
 	Bucket *buckets = palloc(count * sizeof(Bucket));
@@ -49,7 +50,7 @@ row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum 
 				errhint("Use a table with the heap access method."));
 
 	ranking_hashes(ranking, hashes);
-	for (int i = 0; i < sketch_size(length); i++)
+	for (int i = 0; i < sketch_size(form); i++)
 		sketch[i] = sketch_byte(hashes[i]);
 	row_buckets(layout, row_scope(index, values, is_null), &ranking, hashes, buckets);
 	if (is_null[column])
@@ -59,10 +60,10 @@ row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum 
 		result.postings[i] = (Posting){
 			{bucket_make(buckets[i].list, buckets[i].subkey), tid_from_pointer(row)},
 			sketch,
-			i == 0 ? 0 : length};
+			i == 0 ? form_make(POSTING_BARE, 0) : form};
 
 	/* Colliding hashes can repeat a key, but not if each has a place of its own. */
-	if (length <= PLACED_BASE || ranking.ties != NULL)
+	if (!is_placed || ranking.ties != NULL)
 		result.count = sort_postings(result.postings, count);
 	return result;
 }
@@ -70,8 +71,8 @@ row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum 
 bool
 meta_covers_row(const TreeMeta *meta, const RowPostings *row)
 {
-	return row->length < 0 || (length_set_has(&meta->lengths, row->length) &&
-							   row->widest_tie <= meta->high_water);
+	return row->is_null || (form_set_has(&meta->forms, row->form) &&
+							row->widest_tie <= meta->high_water);
 }
 
 bool
@@ -87,7 +88,7 @@ ktlsh_insert(Relation index, Datum *values, bool *is_null, ItemPointer row,
 	RowPostings postings = row_postings(index, &layout, row, values, is_null);
 
 	if (!meta_covers_row(&meta, &postings))
-		tree_note_row(&tree, postings.length, postings.widest_tie);
+		tree_note_row(&tree, postings.form, postings.widest_tie);
 	for (int i = 0; i < postings.count; i++)
 		tree_insert(&tree, &postings.postings[i]);
 

@@ -23,7 +23,7 @@ posting_is_dead(const Posting *posting, void *state)
 
 	tid_to_pointer(posting->key.tid, &row);
 	dead = deletion->is_dead(&row, deletion->state);
-	if (posting->length == 0)
+	if (form_kind(posting->form) == POSTING_BARE)
 	{
 		deletion->result->tuples_removed += dead;
 		deletion->result->num_index_tuples += !dead;

@@ -39,12 +39,12 @@ check_row(Relation index, ItemPointer row, Datum *values, bool *is_null, bool is
 	RowPostings postings = row_postings(index, &check->layout, row, values, is_null);
 
 	if (!meta_covers_row(&check->meta, &postings))
-		tree_report_damage(
-			&check->tree, 0,
-			psprintf("The metapage lacks the %s of row (%u,%u).",
-					 length_set_has(&check->meta.lengths, postings.length) ? "ties"
-																		   : "length",
-					 ItemPointerGetBlockNumber(row), row->ip_posid));
+		tree_report_damage(&check->tree, 0,
+						   psprintf("The metapage lacks the %s of row (%u,%u).",
+									form_set_has(&check->meta.forms, postings.form)
+										? "ties"
+										: "length",
+									ItemPointerGetBlockNumber(row), row->ip_posid));
 	for (int i = 0; i < postings.count; i++)
 	{
 		BlockNumber block;
@@ -96,11 +96,11 @@ check_posting(const Posting *posting, void *state)
 
 	if (!table_has_place(check, tid))
 		report_posting(check, posting, "points outside the table");
-	if ((posting->length == 0) !=
+	if ((form_kind(posting->form) == POSTING_BARE) !=
 		(bucket_list(posting->key.bucket) < length_lists_end(&check->layout)))
 		report_posting(check, posting, "has an impossible length");
-	if (posting->length > PLACED_BASE &&
-		bucket_subkey(posting->key.bucket) >= posting->length - PLACED_BASE)
+	if (form_kind(posting->form) == POSTING_PLACED &&
+		bucket_subkey(posting->key.bucket) >= form_length(posting->form))
 		report_posting(check, posting, "has an impossible place");
 	check->surplus[tid % ROW_GROUPS] += tid_set_has(check->live_rows, tid);
 }

@@ -58,12 +58,12 @@ static void
 count_posting(const Posting *posting, void *state)
 {
 	Census *census = state;
-	bool is_placed = posting->length > PLACED_BASE;
+	bool is_placed = form_kind(posting->form) == POSTING_PLACED;
 	uint64 bucket = is_placed ? bucket_make(bucket_list(posting->key.bucket), 0)
 							  : posting->key.bucket;
 	BucketSize *current = &census->current[is_placed];
 
-	if (posting->length == 0)
+	if (form_kind(posting->form) == POSTING_BARE)
 	{
 		census->rows++;
 		census->null_rows += bucket_subkey(posting->key.bucket) == NULL_SUBKEY;

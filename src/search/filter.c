@@ -40,12 +40,16 @@ filter_nothing(const PostingRun *run, void *state)
 static inline int
 sketched_length(const Search *search, const PostingRun *run, int i)
 {
-	int m = (int) column_get(&run->lengths, i);
+	Form form = run_form(run, i);
+	int m = form_length(form);
 
-	if (unlikely(m == 0 || m > POSTING_MAX_LENGTH ||
-				 sketch_size(m) > run->sketch_width))
+	if (unlikely(m == 0 || !form_is_valid(form) ||
+				 sketch_size(form) > run->sketch_width))
 		report_posting_damage(search, run, "length");
-	return m <= lengths_greatest(search->bounds.sketched) ? m : 0;
+	return form_kind(form) == POSTING_SKETCHED &&
+				   m <= lengths_greatest(search->bounds.sketched)
+			   ? m
+			   : 0;
 }
 
 void
@@ -57,7 +61,7 @@ filter_by_sketch(const PostingRun *run, void *state)
 	Hit hits[SKETCH_BATCH];
 
 	search->postings += run->last - run->first;
-	if (run->lengths.width > 0)
+	if (run->forms.width > 0)
 		sketches.lengths = lengths;
 	else if ((sketches.length = sketched_length(search, run, 0)) == 0)
 		return;

@@ -73,21 +73,22 @@ gather_places(const PostingRun *visited, void *state)
 	LeafPostings *leaf = state;
 	PostingRun run = *visited;
 	PlacedPosting *to = leaf->postings + leaf->count;
-	uint32 longest = lengths_greatest(leaf->search->placed);
-	int m = run.lengths.base - PLACED_BASE;
+	int longest = lengths_greatest(leaf->search->placed);
+	Form form = run_form(&run, run.first);
 
 	leaf->search->postings += run.last - run.first;
-	if (run.lengths.width == 0 && (uint32) (m - 1) < longest &&
-		gather_uniform(leaf, visited, m))
+	if (run.forms.width == 0 && form_kind(form) == POSTING_PLACED &&
+		form_length(form) <= longest &&
+		gather_uniform(leaf, visited, form_length(form)))
 		return;
 	for (int i = run.first; i < run.last; i++)
 	{
-		if (run.lengths.width > 0)
-			m = (int) column_get(&run.lengths, i) - PLACED_BASE;
+		int m = form_length(form = run_form(&run, i));
+
 		*to = (PlacedPosting){run_tid(&run, i), run.subkeys[i], m};
-		if (unlikely((uint32) (m - 1) >= longest))
+		if (unlikely(form_kind(form) != POSTING_PLACED || m > longest))
 		{
-			if (m == -PLACED_BASE || m > TOPK_MAX_ITEMS)
+			if (m == 0 || !form_is_valid(form))
 				report_posting_damage(leaf->search, visited, "length");
 		}
 		else if (unlikely(to->place >= (uint32) m))

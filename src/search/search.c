@@ -3,7 +3,6 @@
  */
 #include "postgres.h"
 
-#include "port/pg_bitutils.h"
 #include "utils/memutils.h"
 
 #include "search/search.h"
@@ -20,11 +19,11 @@ read_layout(Tree *tree, TreeMeta *meta)
 	layout.is_divided = meta->version > TREE_EXTENDED_VERSION;
 	layout.is_scoped = IndexRelationGetNumberOfKeyAttributes(tree->index) > 1;
 	layout.longest_sketched =
-		layout.is_divided ? meta->threshold : POSTING_MAX_SKETCHED;
+		layout.is_divided ? meta->threshold : LONGEST_SKETCHED_POSTING;
 	if (layout.is_divided ? meta->threshold == 0
 						  : meta->threshold != 0 || layout.is_scoped)
 		tree_report_damage(tree, 0, "The metapage does not match its version.");
-	if (layout.longest_sketched > POSTING_MAX_SKETCHED ||
+	if (layout.longest_sketched > LONGEST_SKETCHED_POSTING ||
 		meta->high_water > TOPK_MAX_ITEMS)
 		tree_report_damage(tree, 0, "The metapage lists an impossible length.");
 	return layout;
@@ -48,24 +47,20 @@ merge_lengths(Lengths a, Lengths b)
 }
 
 static void
-list_lengths(Search *search, const LengthSet *set)
+list_lengths(Search *search, const FormSet *set)
 {
-	int *values = palloc(pg_popcount((const char *) set, sizeof(*set)) * sizeof(int));
+	Form *forms;
+	int count = form_set_list(set, &forms);
+	int *values = palloc(count * sizeof(int));
 	int sketched = 0;
-	int count = 0;
 
-	for (int i = 0; i < (int) lengthof(set->words); i++)
+	for (int i = 0; i < count; i++)
 	{
-		for (uint64 word = set->words[i]; word != 0; word &= word - 1)
-		{
-			int length = i * 64 + pg_rightmost_one_pos64(word);
-
-			if (length > POSTING_MAX_LENGTH)
-				tree_report_damage(&search->tree, 0,
-								   "The metapage lists an impossible length.");
-			sketched += length <= PLACED_BASE;
-			values[count++] = length <= PLACED_BASE ? length : length - PLACED_BASE;
-		}
+		if (!form_is_valid(forms[i]))
+			tree_report_damage(&search->tree, 0,
+							   "The metapage lists an impossible length.");
+		sketched += form_kind(forms[i]) != POSTING_PLACED;
+		values[i] = form_length(forms[i]);
 	}
 	search->bounds.sketched = (Lengths){sketched, values};
 	search->placed = (Lengths){count - sketched, values + sketched};
@@ -92,7 +87,7 @@ search_begin(Relation index, Snapshot snapshot)
 	search->bounds.widest_tie = meta.high_water;
 	search->scopes = &only_scope;
 	search->scope_count = 1;
-	list_lengths(search, &meta.lengths);
+	list_lengths(search, &meta.forms);
 	return search;
 }
 

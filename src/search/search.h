@@ -8,12 +8,9 @@
 #include "search/settings.h"
 #include "storage/storage.h"
 
-StaticAssertDecl(POSTING_MAX_SKETCHED + TOPK_MAX_ITEMS <= POSTING_MAX_LENGTH &&
+StaticAssertDecl(TOPK_MAX_ITEMS <= LONGEST_PLACED_POSTING &&
 					 SKETCH_ITEMS == SKETCH_MAX_BYTES,
 				 "every ranking can be indexed");
-
-/* The length in a placed row's postings is one of those that have no sketch. */
-#define PLACED_BASE POSTING_MAX_SKETCHED
 
 /*
  * Takes rows that could not be ruled out, each with a bound on its distance.  No lock

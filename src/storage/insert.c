@@ -26,7 +26,7 @@ node_is_full(Tree *tree, Buffer buffer, const Posting *posting)
 		return node_header(page)->count >= INNER_MAX_DOWNLINKS;
 	leaf_open(&leaf, tree, page, BufferGetBlockNumber(buffer));
 	return leaf.tail_count == TAIL_MAX_POSTINGS ||
-		   node_free_bytes(page) < tail_posting_bytes(posting->length);
+		   node_free_bytes(page) < tail_posting_bytes(posting->form);
 }
 
 static int

@@ -41,9 +41,9 @@ leaf_open(Leaf *leaf, const Tree *tree, const char *page, BlockNumber block)
 	packed->tids =
 		(Column){(const uint8 *) (leaf->packed.subkeys + node->count), node->tid_width};
 	packed->offset_bits = node->offset_bits;
-	packed->lengths = (Column){packed->tids.data + node->count * node->tid_width,
-							   node->length_width, node->base_length};
-	packed->sketches = packed->lengths.data + node->count * node->length_width;
+	packed->forms = (Column){packed->tids.data + node->count * node->tid_width,
+							 node->length_width, node->base_length};
+	packed->sketches = packed->forms.data + node->count * node->length_width;
 	packed->sketch_width = node->sketch_width;
 	packed->page_end = (const uint8 *) page + BLCKSZ;
 }
@@ -100,11 +100,11 @@ leaf_tail_run(const Leaf *leaf, int i)
 					  .subkeys = &leaf->tail[i].subkey,
 					  .tids = {body, TAIL_TID_BYTES},
 					  .offset_bits = 16,
-					  .lengths = {body + TAIL_TID_BYTES, sizeof(uint16)},
+					  .forms = {body + TAIL_TID_BYTES, sizeof(uint16)},
 					  .sketches = body + TAIL_BODY_BYTES,
 					  .page_end = leaf->packed.page_end};
 
-	run.sketch_width = sketch_size((int) column_get(&run.lengths, 0));
+	run.sketch_width = sketch_size(run_form(&run, 0));
 	if (unlikely(offset < ((PageHeader) leaf->page)->pd_upper ||
 				 offset + TAIL_BODY_BYTES + run.sketch_width > PAGE_END))
 		report(leaf, "A posting lies outside the leaf.");
@@ -114,14 +114,13 @@ leaf_tail_run(const Leaf *leaf, int i)
 static inline Posting
 get_posting(const Leaf *leaf, const PostingRun *run, int i, uint64 bucket, bool in_tail)
 {
-	uint64 length = column_get(&run->lengths, i);
 	Posting posting = {{bucket, run_tid(run, i)},
 					   run->sketches + i * run->sketch_width,
-					   (uint16) length,
+					   run_form(run, i),
 					   in_tail};
 
-	if (unlikely(length > POSTING_MAX_LENGTH ||
-				 sketch_size((int) length) > run->sketch_width ||
+	if (unlikely(!form_is_valid(posting.form) ||
+				 sketch_size(posting.form) > run->sketch_width ||
 				 !tid_is_valid(posting.key.tid)))
 		report(leaf, "A posting has an impossible length or row address.");
 	if (unlikely(!node_covers(node_header(leaf->page), posting.key)))

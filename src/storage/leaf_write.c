@@ -28,10 +28,10 @@ extent_add(LeafExtent *extent, const Posting *posting)
 
 	if (extent->count == 0 || list != extent->last_list)
 		extent->list_count++;
-	if (extent->count == 0 || posting->length < extent->shortest)
-		extent->shortest = posting->length;
-	extent->longest = Max(extent->longest, posting->length);
-	extent->sketch_width = Max(extent->sketch_width, sketch_size(posting->length));
+	if (extent->count == 0 || posting->form.code < extent->shortest)
+		extent->shortest = posting->form.code;
+	extent->longest = Max(extent->longest, posting->form.code);
+	extent->sketch_width = Max(extent->sketch_width, sketch_size(posting->form));
 	extent->last_list = list;
 	extent->tid_bits |= posting->key.tid;
 	extent->count++;
@@ -98,10 +98,10 @@ write_columns(Page page, const Posting *postings, int count, bool skip_tail)
 		put_integer(tids + i * node->tid_width,
 					(tid >> 16) << node->offset_bits | (tid & 0xFFFF), node->tid_width);
 		put_integer(lengths + i * node->length_width,
-					posting->length - node->base_length, node->length_width);
-		if (sketch_size(posting->length) > 0)
+					posting->form.code - node->base_length, node->length_width);
+		if (sketch_size(posting->form) > 0)
 			memcpy(sketches + i * node->sketch_width, posting->sketch,
-				   sketch_size(posting->length));
+				   sketch_size(posting->form));
 		i++;
 	}
 	starts[list_count] = i;
@@ -127,7 +127,7 @@ leaf_write(Page page, TreeKey low, TreeKey high, const Posting *postings, int co
 	{
 		extent_add(&all, &postings[i]);
 		if (postings[i].in_tail)
-			tail_bytes += tail_posting_bytes(postings[i].length);
+			tail_bytes += tail_posting_bytes(postings[i].form);
 		else
 			extent_add(&packed, &postings[i]);
 	}
@@ -152,18 +152,18 @@ leaf_append(Page page, const Posting *posting)
 	TailSlot *slot = (TailSlot *) (page + header->pd_lower);
 	uint8 *body;
 
-	Assert(node_free_bytes(page) >= tail_posting_bytes(posting->length));
+	Assert(node_free_bytes(page) >= tail_posting_bytes(posting->form));
 	header->pd_lower += sizeof(TailSlot);
-	header->pd_upper -= TAIL_BODY_BYTES + sketch_size(posting->length);
+	header->pd_upper -= TAIL_BODY_BYTES + sketch_size(posting->form);
 
 	slot->list = bucket_list(posting->key.bucket);
 	slot->subkey = bucket_subkey(posting->key.bucket);
 	slot->body = header->pd_upper;
 	body = (uint8 *) page + header->pd_upper;
 	put_integer(body, posting->key.tid, TAIL_TID_BYTES);
-	put_integer(body + TAIL_TID_BYTES, posting->length, sizeof(uint16));
-	if (sketch_size(posting->length) > 0)
-		memcpy(body + TAIL_BODY_BYTES, posting->sketch, sketch_size(posting->length));
+	put_integer(body + TAIL_TID_BYTES, posting->form.code, sizeof(uint16));
+	if (sketch_size(posting->form) > 0)
+		memcpy(body + TAIL_BODY_BYTES, posting->sketch, sketch_size(posting->form));
 }
 
 /*

@@ -99,8 +99,8 @@ hold_posting(TreeLoader *loader, Posting posting)
 {
 	int i = loader->extent.count;
 
-	if (sketch_size(posting.length) > 0)
-		memcpy(loader->sketches[i], posting.sketch, sketch_size(posting.length));
+	if (sketch_size(posting.form) > 0)
+		memcpy(loader->sketches[i], posting.sketch, sketch_size(posting.form));
 	posting.sketch = loader->sketches[i];
 	posting.in_tail = false;
 	loader->postings[i] = posting;

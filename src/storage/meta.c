@@ -17,16 +17,16 @@ meta_of(Page page)
 }
 
 static int
-greatest_length(uint32 version)
+greatest_code(uint32 version)
 {
-	return version == TREE_FIRST_VERSION ? POSTING_MAX_SKETCHED : POSTING_MAX_LENGTH;
+	return version == TREE_FIRST_VERSION ? LONGEST_SKETCHED_POSTING : FORM_MAX_CODE;
 }
 
 static size_t
 meta_size(uint32 version)
 {
-	return offsetof(TreeMeta, lengths) +
-		   (greatest_length(version) / 64 + 1) * sizeof(uint64);
+	return offsetof(TreeMeta, forms) +
+		   (greatest_code(version) / 64 + 1) * sizeof(uint64);
 }
 
 /* Copy a metapage's contents, with zeros for what its version lacks. */
@@ -108,9 +108,9 @@ meta_check(Tree *tree)
 	Buffer buffer = lock_meta(tree, BUFFER_LOCK_SHARE);
 	const TreeMeta *meta = meta_of(BufferGetPage(buffer));
 
-	for (int length = greatest_length(meta->version) + 1; length % 64 != 0; length++)
+	for (int code = greatest_code(meta->version) + 1; code % 64 != 0; code++)
 	{
-		if (length_set_has(&meta->lengths, length))
+		if (form_set_has(&meta->forms, (Form){code}))
 			tree_report_damage(tree, META_BLOCK,
 							   "The metapage lists an impossible length.");
 	}
@@ -118,11 +118,11 @@ meta_check(Tree *tree)
 }
 
 /*
- * Call this before inserting the row's postings.  A length that version 1 does not
+ * Call this before inserting the row's postings.  A form that version 1 does not
  * know changes the version, so that a library that reads only that stops here.
  */
 void
-tree_note_row(Tree *tree, int length, int high_water)
+tree_note_row(Tree *tree, Form form, int high_water)
 {
 	Buffer buffer = lock_meta(tree, BUFFER_LOCK_EXCLUSIVE);
 	GenericXLogState *record = GenericXLogStart(tree->index);
@@ -130,9 +130,9 @@ tree_note_row(Tree *tree, int length, int high_water)
 	TreeMeta meta;
 
 	meta_copy(&meta, meta_of(page));
-	if (length > greatest_length(meta.version))
+	if (form.code > greatest_code(meta.version))
 		meta.version = TREE_EXTENDED_VERSION;
-	length_set_add(&meta.lengths, length);
+	form_set_add(&meta.forms, form);
 	meta.high_water = Max(meta.high_water, high_water);
 	meta_write(page, &meta);
 	GenericXLogFinish(record);

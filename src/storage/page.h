@@ -153,9 +153,9 @@ node_used_bytes(const char *page)
 }
 
 static inline int
-tail_posting_bytes(int length)
+tail_posting_bytes(Form form)
 {
-	return sizeof(TailSlot) + TAIL_BODY_BYTES + sketch_size(length);
+	return sizeof(TailSlot) + TAIL_BODY_BYTES + sketch_size(form);
 }
 
 static inline int

@@ -9,10 +9,7 @@
 
 #include "access/htup_details.h"
 
-/* A posting's length says how large its sketch is.  The greater lengths have none. */
-#define POSTING_MAX_SKETCHED 10000
-#define POSTING_MAX_LENGTH 50000
-#define SKETCH_MAX_BYTES 32
+#include "storage/form.h"
 
 /* Block number above a 16-bit offset. */
 typedef uint64 Tid;
@@ -30,8 +27,8 @@ typedef struct TreeKey
 typedef struct Posting
 {
 	TreeKey key;
-	const uint8 *sketch; /* sketch_size(length) bytes */
-	uint16 length;
+	const uint8 *sketch; /* sketch_size(form) bytes */
+	Form form;
 	bool in_tail; /* where a leaf had it */
 } Posting;
 
@@ -41,17 +38,6 @@ typedef struct SubkeyRange
 	uint16 first;
 	uint16 last;
 } SubkeyRange;
-
-typedef struct LengthSet
-{
-	uint64 words[POSTING_MAX_LENGTH / 64 + 1];
-} LengthSet;
-
-static inline int
-sketch_size(int length)
-{
-	return length > POSTING_MAX_SKETCHED ? 0 : Min(length, SKETCH_MAX_BYTES);
-}
 
 static inline uint64
 bucket_make(uint32 list, uint16 subkey)
@@ -101,18 +87,6 @@ tid_is_valid(Tid tid)
 {
 	return (uint16) (tid - 1) < MaxHeapTuplesPerPage &&
 		   (tid >> 16) < InvalidBlockNumber;
-}
-
-static inline bool
-length_set_has(const LengthSet *set, int length)
-{
-	return (set->words[length / 64] >> (length % 64) & 1) != 0;
-}
-
-static inline void
-length_set_add(LengthSet *set, int length)
-{
-	set->words[length / 64] |= UINT64CONST(1) << (length % 64);
 }
 
 /* posting.c: both return how many postings are left. */

@@ -19,14 +19,14 @@ typedef struct Entry
 {
 	TreeKey key;
 	uint32 sketch; /* offset in the sorter's sketches */
-	uint16 length;
+	Form form;
 } Entry;
 
 /* On tape, the sketch follows. */
 typedef struct TapeRecord
 {
 	uint64 bucket;
-	uint64 tid_and_length;
+	uint64 tid_and_form;
 } TapeRecord;
 
 typedef struct RunReader
@@ -164,14 +164,14 @@ read_posting(RunReader *reader)
 		LogicalTapeClose(reader->tape);
 		return false;
 	}
-	size = sketch_size((uint16) record.tid_and_length);
+	size = sketch_size((Form){(uint16) record.tid_and_form});
 	if (got != sizeof(record) ||
 		LogicalTapeRead(reader->tape, reader->sketch, size) != size)
 		elog(ERROR, "unexpected end of a ktlsh sort run");
 
-	reader->posting = (Posting){{record.bucket, record.tid_and_length >> 16},
+	reader->posting = (Posting){{record.bucket, record.tid_and_form >> 16},
 								reader->sketch,
-								(uint16) record.tid_and_length};
+								{(uint16) record.tid_and_form}};
 	return true;
 }
 
@@ -187,7 +187,7 @@ sorter_next(PostingSorter *sorter)
 		entry = (Entry *) sorter->space + sorter->returned++;
 		sorter->current = (Posting){
 			entry->key, (uint8 *) sorter->space + sorter->space_size - entry->sketch,
-			entry->length};
+			entry->form};
 		return &sorter->current;
 	}
 
@@ -223,12 +223,12 @@ drain_to_tape(PostingSorter *sorter)
 	while ((posting = sorter_next(sorter)) != NULL)
 	{
 		TapeRecord record = {posting->key.bucket,
-							 posting->key.tid << 16 | posting->length};
+							 posting->key.tid << 16 | posting->form.code};
 
 		CHECK_FOR_INTERRUPTS();
 		LogicalTapeWrite(tape, &record, sizeof(record));
 		LogicalTapeWrite(tape, unconstify(uint8 *, posting->sketch),
-						 sketch_size(posting->length));
+						 sketch_size(posting->form));
 	}
 	MemoryContextSwitchTo(caller);
 	return tape;
@@ -289,15 +289,15 @@ sorter_add(PostingSorter *sorter, const Posting *postings, int count)
 	reserve(sorter, count * sizeof(Entry) + SKETCH_MAX_BYTES);
 	for (const Posting *posting = postings; posting < postings + count; posting++)
 	{
-		if (sketch_size(posting->length) > 0 && !has_sketch)
+		if (sketch_size(posting->form) > 0 && !has_sketch)
 		{
-			sorter->sketch_bytes += sketch_size(posting->length);
+			sorter->sketch_bytes += sketch_size(posting->form);
 			memcpy(sorter->space + sorter->space_size - sorter->sketch_bytes,
-				   posting->sketch, sketch_size(posting->length));
+				   posting->sketch, sketch_size(posting->form));
 			has_sketch = true;
 		}
 		((Entry *) sorter->space)[sorter->count++] =
-			(Entry){posting->key, (uint32) sorter->sketch_bytes, posting->length};
+			(Entry){posting->key, (uint32) sorter->sketch_bytes, posting->form};
 	}
 }
 

@@ -39,12 +39,12 @@ typedef struct TreeMeta
 	uint32 variant;	   /* the owner's options, frozen at build */
 	uint16 high_water; /* the greatest of a number that the owner notes for each row */
 	uint16 threshold;  /* the owner's too, and frozen; 0 before version 3 */
-	LengthSet lengths; /* every length that a row has had; none is ever removed */
+	FormSet forms;	   /* every form that a row has had; none is ever removed */
 } TreeMeta;
 
 /* meta.c */
 extern void tree_read_meta(Tree *tree, TreeMeta *meta);
-extern void tree_note_row(Tree *tree, int length, int high_water);
+extern void tree_note_row(Tree *tree, Form form, int high_water);
 
 /* page.c */
 extern void tree_report_damage(const Tree *tree, BlockNumber block, const char *detail)
@@ -67,7 +67,7 @@ typedef struct PostingRun
 	const uint16 *subkeys;
 	Column tids;
 	int offset_bits;
-	Column lengths;
+	Column forms; /* of width 0 if all are the same */
 	const uint8 *sketches;
 	int sketch_width;
 	const uint8 *page_end; /* a wide load may go on up to here */
@@ -100,6 +100,14 @@ run_tid(const PostingRun *run, int i)
 
 	return (packed >> run->offset_bits) << 16 |
 		   (packed & ((1 << run->offset_bits) - 1));
+}
+
+static inline Form
+run_form(const PostingRun *run, int i)
+{
+	uint64 code = column_get(&run->forms, i);
+
+	return (Form){(uint16) Min(code, PG_UINT16_MAX)};
 }
 
 /* Called with the leaf locked, so it must be brief. */

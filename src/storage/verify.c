@@ -129,10 +129,10 @@ tree_verify(Tree *tree, PostingVisitor visit, void *state)
 static bool
 run_has(const PostingRun *run, int i, const Posting *posting)
 {
-	int size = sketch_size(posting->length);
+	int size = sketch_size(posting->form);
 
 	return run_tid(run, i) == posting->key.tid &&
-		   column_get(&run->lengths, i) == posting->length &&
+		   column_get(&run->forms, i) == posting->form.code &&
 		   size <= run->sketch_width &&
 		   (size == 0 ||
 			memcmp(run->sketches + i * run->sketch_width, posting->sketch, size) == 0);
