@@ -102,7 +102,7 @@ typedef struct BoundMethods
 				  double *distances);
 
 	/* That last bound is the distance itself, unless this is set and rows have ties. */
-	bool strangers_differ_by_ties;
+	bool disjoint_rows_differ_by_ties;
 
 	const struct GainRule *rule; /* for the methods of gains.h */
 } BoundMethods;

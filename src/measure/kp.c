@@ -95,7 +95,7 @@ static const BoundMethods kp_methods = {
 	.screen = kp_screen,
 	.weigh = kendall_weigh,
 	.judge = kp_judge,
-	.strangers_differ_by_ties = true,
+	.disjoint_rows_differ_by_ties = true,
 };
 
 const Measure kp_measure = {

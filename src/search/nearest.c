@@ -62,12 +62,12 @@ struct Nearest
 	/* The length list: each length in turn, with the NULLs at -1 or after them all. */
 	bool nulls_first;
 	int length_number;
-	double strangers_floor;
+	double disjoint_floor;
 	SubkeyRange length;
-	Lists strangers;
-	bool strangers_are_open;
-	bool strangers_began; /* with rows that have items; they are not marked as seen */
-	Queue batch;		  /* from one leaf of it */
+	Lists disjoint;
+	bool disjoint_are_open;
+	bool disjoint_began; /* with rows that have items; they are not marked as seen */
+	Queue batch;		 /* from one leaf of it */
 };
 
 Nearest *
@@ -131,7 +131,7 @@ add_pending(const Neighbour *candidates, int count, void *state)
 
 /* A CandidateSink. */
 static void
-add_strangers(const Neighbour *candidates, int count, void *state)
+add_disjoint(const Neighbour *candidates, int count, void *state)
 {
 	Nearest *nearest = state;
 
@@ -193,7 +193,7 @@ start_lists(Nearest *nearest, size_t pending_limit)
 }
 
 static bool
-strangers_are_null(const Nearest *nearest)
+disjoint_are_null(const Nearest *nearest)
 {
 	return nearest->length_number < 0 ||
 		   nearest->length_number >= nearest->search->lengths.count;
@@ -205,15 +205,15 @@ go_to_length(Nearest *nearest, int number)
 	const Search *search = nearest->search;
 
 	nearest->length_number = number;
-	nearest->strangers_are_open = false;
-	if (strangers_are_null(nearest))
+	nearest->disjoint_are_open = false;
+	if (disjoint_are_null(nearest))
 	{
 		nearest->length = (SubkeyRange){NULL_SUBKEY, NULL_SUBKEY};
-		nearest->strangers_floor = number < 0 ? -INFINITY : INFINITY;
+		nearest->disjoint_floor = number < 0 ? -INFINITY : INFINITY;
 		return;
 	}
 	nearest->length.first = nearest->length.last = search->lengths.values[number];
-	nearest->strangers_floor =
+	nearest->disjoint_floor =
 		bounds_floor(&search->bounds, nearest->length.first, search->n);
 }
 
@@ -229,7 +229,7 @@ nearest_set_query(Nearest *nearest, const Topk *query, Radius within, bool nulls
 	nearest->null_query = query == NULL;
 	nearest->within = within;
 	nearest->checked.count = nearest->batch.count = 0;
-	nearest->strangers_began = false;
+	nearest->disjoint_began = false;
 	nearest->nulls_first = nulls_first;
 	nearest->postings = 0;
 	nearest->placed = (PlacedProgress){0};
@@ -311,20 +311,19 @@ read_more_sketches(Nearest *nearest)
 }
 
 static void
-read_more_strangers(Nearest *nearest)
+read_more_disjoint(Nearest *nearest)
 {
 	Search *search = nearest->search;
-	bool have_items = !strangers_are_null(nearest) && nearest->length.first > 0;
+	bool have_items = !disjoint_are_null(nearest) && nearest->length.first > 0;
 	bool must_check = have_items && search->bounds.widest_tie > 1 &&
-					  methods_of(&search->bounds)->strangers_differ_by_ties;
+					  methods_of(&search->bounds)->disjoint_rows_differ_by_ties;
 
-	if (!nearest->strangers_are_open)
-		lists_open(search, &nearest->strangers, LIST_OF_LENGTHS, 0, &nearest->length,
-				   1);
-	nearest->strangers_are_open = true;
-	nearest->strangers_began |= have_items;
-	if (!search_read_rows(search, &nearest->strangers,
-						  must_check ? check_rows : add_strangers, nearest))
+	if (!nearest->disjoint_are_open)
+		lists_open(search, &nearest->disjoint, LIST_OF_LENGTHS, 0, &nearest->length, 1);
+	nearest->disjoint_are_open = true;
+	nearest->disjoint_began |= have_items;
+	if (!search_read_rows(search, &nearest->disjoint,
+						  must_check ? check_rows : add_disjoint, nearest))
 		go_to_length(nearest, nearest->length_number + 1);
 }
 
@@ -335,7 +334,7 @@ lists_cost_too_much(Nearest *nearest)
 	double all_visible;
 
 	if (nearest->search->n <= SKETCH_ITEMS || nearest->postings < FEWEST_TO_GIVE_UP ||
-		nearest->strangers_began)
+		nearest->disjoint_began)
 		return false;
 	if (nearest->table_rows == 0)
 		estimate_rel_size(nearest->heap, NULL, &pages, &nearest->table_rows,
@@ -366,8 +365,7 @@ find_next(Nearest *nearest, Neighbour *next)
 		double lists = Min(nearest->sketched_floor, nearest->placed_floor);
 		double pending = queue_distance(&nearest->pending);
 		double checked = queue_distance(&nearest->checked);
-		double unread =
-			Min(Min(lists, nearest->strangers_floor), nearest->cut.distance);
+		double unread = Min(Min(lists, nearest->disjoint_floor), nearest->cut.distance);
 		double least = Min(Min(checked, pending), unread);
 
 		CHECK_FOR_INTERRUPTS();
@@ -375,7 +373,7 @@ find_next(Nearest *nearest, Neighbour *next)
 			(least == INFINITY && nearest->length_number > last_length))
 			return false;
 
-		/* Among equals, do first what reads least, and the strangers last. */
+		/* Among equals, do first what reads least, and the disjoint rows last. */
 		if (isinf(least) ||
 			least < Min(Min(checked, pending), Min(lists, nearest->cut.distance)))
 		{
@@ -384,7 +382,7 @@ find_next(Nearest *nearest, Neighbour *next)
 				*next = (Neighbour){least, queue_pop(&nearest->batch).tid};
 				return true;
 			}
-			read_more_strangers(nearest);
+			read_more_disjoint(nearest);
 		}
 		else if (checked == least)
 		{

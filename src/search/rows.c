@@ -21,7 +21,7 @@ struct RowReader
 };
 
 static inline AttrNumber
-ranking_column(const RowReader *reader)
+ranking_attribute(const RowReader *reader)
 {
 	return reader->info->ii_IndexAttrNumbers[reader->info->ii_NumIndexKeyAttrs - 1];
 }
@@ -36,7 +36,7 @@ row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
 	reader->snapshot = snapshot;
 	reader->info = BuildIndexInfo(index);
 	reader->ranking = NULL;
-	if (ranking_column(reader) == 0)
+	if (ranking_attribute(reader) == 0)
 		reader->ranking =
 			ExecPrepareExpr(llast(reader->info->ii_Expressions), executor);
 	reader->executor = executor;
@@ -77,7 +77,7 @@ row_reader_fetch(RowReader *reader, Tid tid, Topk *ranking)
 	caller = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
 	value = reader->ranking != NULL
 				? ExecEvalExpr(reader->ranking, context, &is_null)
-				: slot_getattr(reader->slot, ranking_column(reader), &is_null);
+				: slot_getattr(reader->slot, ranking_attribute(reader), &is_null);
 	if (!is_null)
 		*ranking = topk_from_datum(value);
 	MemoryContextSwitchTo(caller);

@@ -84,10 +84,10 @@ check_measure(const Case *c)
 	const Bounds *bounds = &trial.bounds;
 	Evidence rows[COPIES];
 	double distances[COPIES];
-	double strangers;
+	double disjoint;
 
 	trial_prepare(&trial);
-	strangers = bounds_floor(bounds, c->m, c->n);
+	disjoint = bounds_floor(bounds, c->m, c->n);
 	for (Copy copy = 0; copy < COPIES; copy++)
 		rows[copy] = (Evidence){
 			.length = copy == OTHER_LENGTH ? draw(bounds->longest + 1) : c->m};
@@ -103,12 +103,12 @@ check_measure(const Case *c)
 		methods_of(bounds)->judge(bounds, lists, rows, COPIES, distances);
 		for (Copy copy = 0; copy < COPIES; copy++)
 			REQUIRE(c, copy == OTHER_LENGTH ||
-						   distances[copy] <= Min(trial.distance, strangers));
+						   distances[copy] <= Min(trial.distance, disjoint));
 	}
 	if (places_suffice(c))
 	{
 		REQUIRE(c, distances[TRUE_POSTINGS] >= trial.distance - rounding_margin(c));
-		exact[under_test.measure->id] += c->m > 3 && trial.distance < strangers;
+		exact[under_test.measure->id] += c->m > 3 && trial.distance < disjoint;
 	}
 }
 

@@ -34,11 +34,11 @@ check_growth(const Case *c)
 
 /* An ordered scan returns rows that share nothing by this distance, unfetched. */
 static void
-check_strangers(const Case *c)
+check_disjoint_row(const Case *c)
 {
 	const Bounds *bounds = &trial.bounds;
 	bool may_differ = c->m > 0 && bounds->widest_tie > 1 &&
-					  methods_of(bounds)->strangers_differ_by_ties;
+					  methods_of(bounds)->disjoint_rows_differ_by_ties;
 
 	if (c->lacked == c->n && !may_differ)
 		REQUIRE(c, bounds_floor(bounds, c->m, c->n) == trial.distance);
@@ -92,7 +92,7 @@ check_measure(const Case *c)
 
 	trial_prepare(&trial);
 	check_growth(c);
-	check_strangers(c);
+	check_disjoint_row(c);
 	check_least_floor(c, lengths, draw(c->n + 1));
 	check_lists(c, lengths, trial.distance, false);
 	check_lists(c, lengths, nextafter(trial.distance, INFINITY), true);

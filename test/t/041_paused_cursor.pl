@@ -38,7 +38,7 @@ my %clauses = (
 	by_stages => "ORDER BY ranking <~> '[3,11,12,13,4,14,15,16,5,17,18,19,20,21,22,23,1,2]'",
 	by_overlap => "ORDER BY topk_overlap(ranking, '[3,101,4,11,12,13,14,5]') DESC",
 	scoped => "WHERE $tenants ORDER BY topk_head(ranking, 3) <~> '[3,4,5]'",
-	strangers => "ORDER BY ranking <~> '[9]'");
+	disjoint => "ORDER BY ranking <~> '[9]'");
 my %queries = map { $_ => "SELECT id FROM lists $clauses{$_}" } keys %clauses;
 
 # A scan that is started again and again keeps copies of inner pages, which go stale.
