@@ -12,6 +12,7 @@
 #include "storage/shmem.h"
 
 #include "aggregate/item_table.h"
+#include "aggregate/slices.h"
 
 #define MIN_CAPACITY 8
 #define SLOTS_PER_ITEM 4
@@ -49,12 +50,12 @@ rebuild(ItemTable *table, int room)
 	table->values = (char *) (table->items + capacity);
 	table->slots = item_table_value(table, (int) capacity);
 	table->capacity = (int) capacity;
-	memset(table->values, 0, capacity * (table->value_size + slot_bytes));
+	zero_in_slices(table->values, capacity * (table->value_size + slot_bytes));
 	if (old.items == NULL)
 		return;
 
-	memcpy(table->items, old.items, old.count * sizeof(TopkItem));
-	memcpy(table->values, old.values, old.count * old.value_size);
+	copy_in_slices(table->items, old.items, old.count * sizeof(TopkItem));
+	copy_in_slices(table->values, old.values, old.count * old.value_size);
 	pfree(old.items);
 	for (int i = 0; i < table->count; i++)
 	{

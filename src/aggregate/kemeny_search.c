@@ -210,8 +210,28 @@ search_locally(const Margins *margins, int *items, int count)
 			break;
 }
 
+/* This comes before any part is solved, so that the refusal is quick. */
+static void
+check_part_sizes(const Parts *parts, int affordable)
+{
+	int *sizes = palloc0((parts->count + 1) * sizeof(int));
+
+	for (int at = 0; at < parts->margins->count; at++)
+		sizes[parts->part[at]]++;
+	for (int part = 1; part <= parts->count; part++)
+		if (sizes[part] > affordable && sizes[part] <= KEMENY_EXACT_ITEMS)
+			ereport(
+				ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("weights of topk_kemeny span too many digits"),
+				errdetail(
+					"Cycles of majorities join %d items, and with these weights the exact search has memory for %d.",
+					sizes[part], affordable),
+				errhint("Round the weights, or scale them all alike."));
+	pfree(sizes);
+}
+
 int
-kemeny_search(const Margins *margins, int *order)
+kemeny_search(const Margins *margins, int *order, int affordable)
 {
 	int count = margins->count;
 	size_t size = count * sizeof(int);
@@ -225,6 +245,7 @@ kemeny_search(const Margins *margins, int *order)
 	for (int at = 0; at < count; at++)
 		if (parts.visit[at] == 0)
 			visit_item(&parts, at);
+	check_part_sizes(&parts, affordable);
 
 	for (int part = 1; part <= parts.count; part++)
 	{

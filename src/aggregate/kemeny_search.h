@@ -6,11 +6,7 @@
 
 #include "aggregate/wide.h"
 
-#define KEMENY_MAX_ITEMS 1000
 #define KEMENY_EXACT_ITEMS 20
-
-/* What a width needs beyond a margin's bits: for a sum of 1,000 margins, and a sign. */
-#define KEMENY_SPARE_BITS 11
 
 /*
  * The margin of a over b: the weight that puts a ahead, less that which puts b ahead.
@@ -31,8 +27,9 @@ margin_of(const Margins *margins, int a, int b)
 /*
  * Improve an order of all the items.  The result depends only on the margins
  * and on that order.  Returns the size of the largest strongly connected part;
- * up to KEMENY_EXACT_ITEMS, no order is better.
+ * up to KEMENY_EXACT_ITEMS, no order is better.  A part that is small enough for
+ * the exact search, but has more than "affordable" items, is an error.
  */
-extern int kemeny_search(const Margins *margins, int *order);
+extern int kemeny_search(const Margins *margins, int *order, int affordable);
 
 #endif

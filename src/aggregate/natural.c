@@ -89,19 +89,31 @@ natural_multiply_add(Natural *n, uint32 factor, uint32 addend)
 		append_limb(n, (uint32) carry);
 }
 
+/* As much of base ^ exponent as fits in a limb.  The exponent is lowered by that. */
+static inline uint32
+take_power(int base, int *exponent)
+{
+	int digits = Min(*exponent, base == 2 ? 31 : 9);
+	uint32 power = base == 5 ? 1 : 1U << digits;
+
+	for (int i = 0; base != 2 && i < digits; i++)
+		power *= 5;
+	*exponent -= digits;
+	return power;
+}
+
 void
 natural_scale(Natural *n, int base, int exponent)
 {
 	while (exponent > 0 && n->length > 0)
-	{
-		int digits = Min(exponent, base == 2 ? 31 : 9);
-		uint32 factor = 1U << digits;
+		natural_multiply_add(n, take_power(base, &exponent), 0);
+}
 
-		for (int i = 0; base == 10 && i < digits; i++)
-			factor *= 5;
-		natural_multiply_add(n, factor, 0);
-		exponent -= digits;
-	}
+void
+natural_unscale(Natural *n, int base, int exponent)
+{
+	while (exponent > 0 && n->length > 0)
+		natural_divide(n, n, take_power(base, &exponent));
 }
 
 /* n += a * factor * 2 ^ (32 * offset) */

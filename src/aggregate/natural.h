@@ -67,8 +67,9 @@ extern void natural_copy(Natural *n, const Natural *from);
 /* n = n * factor + addend, where the factor is not 0. */
 extern void natural_multiply_add(Natural *n, uint32 factor, uint32 addend);
 
-/* n *= base ^ exponent, where the base is 2 or 10. */
+/* n *= base ^ exponent, and n /= base ^ exponent, where the base is 2, 5 or 10. */
 extern void natural_scale(Natural *n, int base, int exponent);
+extern void natural_unscale(Natural *n, int base, int exponent);
 
 /* n += a * factor, n += a * b, and n = a * b. */
 extern void natural_add_multiple(Natural *n, const Natural *a, uint32 factor);

@@ -217,6 +217,7 @@ rrf_finish(const Aggregate *head)
 	{
 		const Fraction *score = score_of(head, i);
 
+		CHECK_FOR_INTERRUPTS();
 		standings_add(&standings, i,
 					  natural_estimate_ratio(&score->numerator, &score->denominator));
 	}

@@ -200,6 +200,54 @@ check_text_size(Datum item)
 				errhint("Rank an id or a digest of the text, such as md5(item)."));
 }
 
+static void
+score_send(StringInfo out, Score score)
+{
+	pq_sendint64(out, score.exact == NULL ? score.key : (int64) VARSIZE(score.exact));
+	if (score.exact != NULL)
+		pq_sendbytes(out, (const char *) score.exact, VARSIZE(score.exact));
+}
+
+static Score
+score_receive(StringInfo in, Oid type)
+{
+	int64 number = pq_getmsgint64(in);
+	char *exact;
+
+	if (type != NUMERICOID)
+		return (Score){number, NULL};
+	exact = palloc(number);
+	pq_copymsgbytes(in, exact, (int) number);
+	return (Score){0, (Numeric) exact};
+}
+
+static void
+replay_item(void *argument, StringInfo in)
+{
+	Scores *state = argument;
+	TopkItem item = aggregate_receive_item(in);
+	Score score = score_receive(in, state->head.number_type);
+
+	if (clears_floor(state, score))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(state->head.context);
+
+		add_item(state, item, score);
+		MemoryContextSwitchTo(caller);
+	}
+}
+
+static pg_noinline void
+put_off_item(FunctionCallInfo fcinfo, Scores *state, TopkItem item, Score score)
+{
+	StringInfoData record;
+
+	initStringInfo(&record);
+	aggregate_send_item(&record, item);
+	score_send(&record, score);
+	backlog_append(&state->head.backlog, fcinfo, replay_item, &record);
+}
+
 PG_FUNCTION_INFO_V1(topk_agg_step);
 Datum
 topk_agg_step(PG_FUNCTION_ARGS)
@@ -230,10 +278,16 @@ topk_agg_step(PG_FUNCTION_ARGS)
 		TopkItemBuffer buffer;
 		TopkItem item =
 			topk_item_from_datum(PG_GETARG_DATUM(1), state->item_type, &buffer);
-		MemoryContext caller = MemoryContextSwitchTo(state->head.context);
 
-		add_item(state, item, score);
-		MemoryContextSwitchTo(caller);
+		if (unlikely(backlog_is_due(fcinfo, state->head.context)))
+			put_off_item(fcinfo, state, item, score);
+		else
+		{
+			MemoryContext caller = MemoryContextSwitchTo(state->head.context);
+
+			add_item(state, item, score);
+			MemoryContextSwitchTo(caller);
+		}
 	}
 	PG_RETURN_POINTER(state);
 }
@@ -249,27 +303,6 @@ scores_merge(Aggregate *head, const Aggregate *other_head)
 	for (int i = 0; i < other_head->table.count; i++)
 		if (clears_floor(state, *score_of(other, i)))
 			add_item(state, other_head->table.items[i], *score_of(other, i));
-}
-
-static void
-score_send(StringInfo out, Score score)
-{
-	pq_sendint64(out, score.exact == NULL ? score.key : (int64) VARSIZE(score.exact));
-	if (score.exact != NULL)
-		pq_sendbytes(out, (const char *) score.exact, VARSIZE(score.exact));
-}
-
-static Score
-score_receive(StringInfo in, Oid type)
-{
-	int64 number = pq_getmsgint64(in);
-	char *exact;
-
-	if (type != NUMERICOID)
-		return (Score){number, NULL};
-	exact = palloc(number);
-	pq_copymsgbytes(in, exact, (int) number);
-	return (Score){0, (Numeric) exact};
 }
 
 static void

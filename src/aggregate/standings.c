@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
+#include "aggregate/slices.h"
 #include "aggregate/standings.h"
 #include "topk/encode.h"
 #include "topk/item.h"
@@ -99,7 +100,7 @@ deal_and_sort(Standing *entries, int count)
 	shift = Max(pg_leftmost_one_pos64(gap(highest, lowest)) + 1 - bucket_bits, 0);
 
 	undealt = palloc_extended(count * sizeof(Standing), MCXT_ALLOC_HUGE);
-	memcpy(undealt, entries, count * sizeof(Standing));
+	copy_in_slices(undealt, entries, count * sizeof(Standing));
 	next = palloc0(((1 << bucket_bits) + 1) * sizeof(int));
 	for (int i = 0; i < count; i++)
 		next[(gap(highest, undealt[i].estimate) >> shift) + 1]++;
@@ -109,7 +110,10 @@ deal_and_sort(Standing *entries, int count)
 		next[bucket + 1] += next[bucket];
 	}
 	for (int i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
 		entries[next[gap(highest, undealt[i].estimate) >> shift]++] = undealt[i];
+	}
 
 	for (int bucket = 0, start = 0; crowded && start < count; start = next[bucket++])
 		if (next[bucket] - start > SMALL_BUCKET)

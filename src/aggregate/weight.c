@@ -76,3 +76,42 @@ weight_from_datum(Datum value, Oid type)
 		return from_bigint(DatumGetInt64(value));
 	return from_numeric(DatumGetNumeric(value));
 }
+
+Datum
+weight_to_numeric(Weight *weight, Oid type)
+{
+	Natural *digits = &weight->digits;
+	int places = -weight->exponent;
+	char *printed;
+	char *start;
+	char *end;
+
+	Assert(places >= 0);
+	if (digits->length == 0 || (places == 0 && natural_bits(digits) < 64))
+	{
+		uint64 value;
+
+		natural_to_words(digits, &value, 1);
+		return NumericGetDatum(int64_to_numeric((int64) value));
+	}
+
+	/* n / 2^p is n * 5^p / 10^p. */
+	if (weight_base(type) == 2)
+		natural_scale(digits, 5, places);
+
+	/* Print nine digits at a time, from the last, and leave room for the exponent. */
+	printed = palloc(natural_bits(digits) / 3 + 32);
+	start = end = printed + natural_bits(digits) / 3 + 16;
+	while (digits->length > 0)
+	{
+		uint32 group = natural_divide(digits, digits, 1000000000);
+
+		for (int i = 0; i < 9; i++, group /= 10)
+			*--start = (char) ('0' + group % 10);
+	}
+	for (; places > 0 && end[-1] == '0'; places--)
+		end--;
+	sprintf(end, "e-%d", places);
+	return DirectFunctionCall3(numeric_in, CStringGetDatum(start),
+							   ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+}

@@ -27,4 +27,7 @@ weight_base(Oid type)
 /* Read a bigint, double precision or numeric, or refuse it. */
 extern Weight weight_from_datum(Datum value, Oid type);
 
+/* A sum of weights of that type, exactly and without trailing zeros.  It is spoilt. */
+extern Datum weight_to_numeric(Weight *weight, Oid type);
+
 #endif

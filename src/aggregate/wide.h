@@ -9,12 +9,15 @@
 
 #include "storage/shmem.h"
 
+#include "aggregate/slices.h"
+
 /* An array of zeros. */
 static inline uint64 *
 wide_array(size_t count, int width)
 {
-	return palloc_extended(mul_size(count, width * sizeof(uint64)),
-						   MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
+	size_t size = mul_size(count, width * sizeof(uint64));
+
+	return zero_in_slices(palloc_extended(size, MCXT_ALLOC_HUGE), size);
 }
 
 static inline void
