@@ -105,6 +105,7 @@ const Measure kp_measure = {
 	.scale = SCALE_COUNT,
 	.accepts = kp_accepts,
 	.parameter_range = "from 0 to 1",
+	.default_parameter = 0.5,
 	.distance = kp_distance,
 	.bounds = &kp_methods,
 };

@@ -47,6 +47,7 @@ typedef struct Measure
 	/* NULL if there is no parameter. */
 	bool (*accepts)(double parameter);
 	const char *parameter_range;
+	double default_parameter; /* as its SQL function declares it */
 
 	/* Past "enough" the result need not be exact, as long as it is past that too. */
 	double (*distance)(TopkQuery *query, const Topk *row, double parameter,

@@ -288,6 +288,7 @@ const Measure rbo_measure = {
 	.is_similarity = true,
 	.accepts = rbo_accepts,
 	.parameter_range = "above 0 and below 1",
+	.default_parameter = 0.9,
 	.distance = rbo_distance,
 	.bounds = &rbo_methods,
 };
