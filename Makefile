@@ -35,9 +35,9 @@ PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 include tools/install.mk
 
-# 19 lacks get_relation_info_hook, which the planner's rewrite needs.
-ifeq ($(filter 15 16 17 18,$(MAJORVERSION)),)
-$(error ktlsh supports PostgreSQL 15 to 18, but $(PG_CONFIG) is of $(MAJORVERSION); set PG_CONFIG to another)
+# Each major changes the planner's hooks, so a new one needs a port; see src/compat.h.
+ifeq ($(filter 15 16 17 18 19,$(MAJORVERSION)),)
+$(error ktlsh supports PostgreSQL 15 to 19, but $(PG_CONFIG) is of $(MAJORVERSION); set PG_CONFIG to another)
 endif
 
 $(OBJS): $(wildcard src/*.h src/*/*.h src/*/*/*.h)

@@ -1,10 +1,11 @@
 /*
- * What differs between PostgreSQL 15 and 18.
+ * What differs between PostgreSQL 15 and 19.
  */
 #ifndef KTLSH_COMPAT_H
 #define KTLSH_COMPAT_H
 
 #include "access/amapi.h"
+#include "access/tableam.h"
 #include "catalog/pg_am_d.h"
 #include "commands/vacuum.h"
 #include "nodes/execnodes.h"
@@ -19,8 +20,8 @@
 #include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
-#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 190000
-#error "ktlsh supports PostgreSQL 15 to 18"
+#if PG_VERSION_NUM < 150000 || PG_VERSION_NUM >= 200000
+#error "ktlsh supports PostgreSQL 15 to 19"
 #endif
 
 /* Soft errors came in 16.  Before that, every input error is thrown. */
@@ -39,8 +40,50 @@ DirectInputFunctionCallSafe(PGFunction input, char *text, Oid parameter, int32 t
 }
 #endif
 
-/* The releases whose generic WAL records are known to be lists of fragments. */
-#define GENERIC_WAL_FORMAT_KNOWN (PG_VERSION_NUM < 190000)
+/* From 19, a scan of a table takes flags, of which we need none. */
+#if PG_VERSION_NUM >= 190000
+#define table_beginscan_parallel(table, scan)                                          \
+	table_beginscan_parallel(table, scan, SO_NONE)
+#define table_index_fetch_begin(table) table_index_fetch_begin(table, SO_NONE)
+#endif
+
+/* Unpin the page of the row that was fetched last.  From 19, a reset keeps the pin. */
+static inline IndexFetchTableData *
+release_fetched_page(IndexFetchTableData *fetch, MemoryContext context)
+{
+#if PG_VERSION_NUM >= 190000
+	MemoryContext caller = MemoryContextSwitchTo(context);
+	Relation table = fetch->rel;
+
+	table_index_fetch_end(fetch);
+	fetch = table_index_fetch_begin(table);
+	MemoryContextSwitchTo(caller);
+#else
+	table_index_fetch_reset(fetch);
+#endif
+	return fetch;
+}
+
+/* What a handler returns.  Up to 18 the server frees it; from 19 it keeps the pointer.
+ */
+static inline const IndexAmRoutine *
+routine_for_server(const IndexAmRoutine *routine)
+{
+#if PG_VERSION_NUM >= 190000
+	return routine;
+#else
+	return memcpy(palloc(sizeof(IndexAmRoutine)), routine, sizeof(IndexAmRoutine));
+#endif
+}
+
+/* The planner's last argument, which came in 19. */
+#if PG_VERSION_NUM >= 190000
+#define AND_EXPLAIN_PARAMETER , ExplainState *explain
+#define AND_EXPLAIN_ARGUMENT , explain
+#else
+#define AND_EXPLAIN_PARAMETER
+#define AND_EXPLAIN_ARGUMENT
+#endif
 
 /* Add a zero page to a fork, and return it pinned but not locked. */
 static inline Buffer

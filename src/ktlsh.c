@@ -40,7 +40,8 @@ PG_FUNCTION_INFO_V1(ktlsh_handler);
 Datum
 ktlsh_handler(PG_FUNCTION_ARGS)
 {
-	IndexAmRoutine *routine = makeNode(IndexAmRoutine);
+	static IndexAmRoutine callbacks = {.type = T_IndexAmRoutine};
+	IndexAmRoutine *routine = &callbacks;
 
 	/*
 	 * amoptionalkey stays false, or the server would offer the index for scans
@@ -72,5 +73,5 @@ ktlsh_handler(PG_FUNCTION_ARGS)
 	routine->amgettuple = ktlsh_get_tuple;
 	routine->amgetbitmap = ktlsh_get_bitmap;
 	routine->amendscan = ktlsh_end_scan;
-	PG_RETURN_POINTER(routine);
+	PG_RETURN_POINTER(routine_for_server(routine));
 }

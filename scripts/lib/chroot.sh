@@ -17,14 +17,21 @@ require_root() {
 
 # require_chroot NAME: bootstrap $KTLSH_CACHE/NAME, where NAME is SUITE[-ANYTHING].
 require_chroot() {
-	local root=$KTLSH_CACHE/$1
+	local root=$KTLSH_CACHE/$1 suite=${1%%-*}
 	[[ ! -d $root ]] || return 0
 	require_debian_archive
-	say "Bootstrapping Debian ${1%%-*} in $root"
+	say "Bootstrapping Debian $suite in $root"
 	rm -rf --one-file-system "$root.partial"
 	quietly unshare --mount --pid --fork --kill-child \
-		debootstrap --variant=minbase "${1%%-*}" "$root.partial" "$KTLSH_MIRROR" ||
+		debootstrap --variant=minbase "${suite/experimental/sid}" "$root.partial" "$KTLSH_MIRROR" ||
 		die "debootstrap failed"
+
+	# Experimental is sid with some newer packages, of which only PostgreSQL's are wanted.
+	if [[ $suite == experimental ]]; then
+		echo "deb $KTLSH_MIRROR experimental main" >>"$root.partial/etc/apt/sources.list"
+		printf '%s\n' 'Package: src:/^postgresql-[0-9]+$/' 'Pin: release a=experimental' \
+			'Pin-Priority: 900' >"$root.partial/etc/apt/preferences.d/postgresql"
+	fi
 	mv "$root.partial" "$root"
 }
 

@@ -12,7 +12,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/packages.sh"
 
 OLDEST_MAJOR=15
-NEWEST_MAJOR=18
+NEWEST_MAJOR=19
 SUPPORTED="PostgreSQL $OLDEST_MAJOR to $NEWEST_MAJOR"
 
 # The caller's connection settings must not lead a client to another server.

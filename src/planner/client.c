@@ -76,7 +76,8 @@ is_client_text(const char *text)
 }
 
 static PlannedStmt *
-on_planning(Query *query, const char *text, int options, ParamListInfo parameters)
+on_planning(Query *query, const char *text, int options,
+			ParamListInfo parameters AND_EXPLAIN_PARAMETER)
 {
 	const Query *outer = client_query; /* planning can call a function that plans */
 	planner_hook_type next =
@@ -86,7 +87,7 @@ on_planning(Query *query, const char *text, int options, ParamListInfo parameter
 	client_query = is_outside_functions() && is_client_text(text) ? query : NULL;
 	PG_TRY();
 	{
-		plan = next(query, text, options, parameters);
+		plan = next(query, text, options, parameters AND_EXPLAIN_ARGUMENT);
 	}
 	PG_FINALLY();
 	{

@@ -9,12 +9,12 @@
 
 #include "foreign/fdwapi.h"
 #include "nodes/supportnodes.h"
+#include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "optimizer/plancat.h"
 
 #include "planner/planner.h"
 
-static get_relation_info_hook_type next_relation_info_hook;
 static set_join_pathlist_hook_type next_join_hook;
 
 /*
@@ -104,13 +104,11 @@ on_foreign_size(PlannerInfo *root, RelOptInfo *rel, Oid table)
 	GetFdwRoutineByServerId(rel->serverid)->GetForeignRelSize(root, rel, table);
 }
 
+/* Called once the server has read a table's indexes from the catalogs. */
 static void
-on_relation_info(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *rel)
+on_new_table(RelOptInfo *rel)
 {
 	ListCell *cell;
-
-	if (next_relation_info_hook != NULL)
-		next_relation_info_hook(root, relation, is_parent, rel);
 
 	if (rel->fdwroutine != NULL && catalog_get() != NULL &&
 		rel->fdwroutine->GetForeignRelSize ==
@@ -134,6 +132,30 @@ on_relation_info(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *re
 	}
 }
 
+#if PG_VERSION_NUM >= 190000
+#define table_hook build_simple_rel_hook
+static build_simple_rel_hook_type next_table_hook;
+
+static void
+on_table(PlannerInfo *root, RelOptInfo *rel, RangeTblEntry *entry)
+{
+	if (next_table_hook != NULL)
+		next_table_hook(root, rel, entry);
+	on_new_table(rel);
+}
+#else
+#define table_hook get_relation_info_hook
+static get_relation_info_hook_type next_table_hook;
+
+static void
+on_table(PlannerInfo *root, Oid relation, bool is_parent, RelOptInfo *rel)
+{
+	if (next_table_hook != NULL)
+		next_table_hook(root, relation, is_parent, rel);
+	on_new_table(rel);
+}
+#endif
+
 static void
 on_join(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer, RelOptInfo *inner,
 		JoinType type, JoinPathExtraData *extra)
@@ -149,8 +171,8 @@ install_planner_hooks(void)
 {
 	profile_watch();
 	watch_client_statements();
-	next_relation_info_hook = get_relation_info_hook;
-	get_relation_info_hook = on_relation_info;
+	next_table_hook = table_hook;
+	table_hook = on_table;
 	set_pathlist_hook();
 	next_join_hook = set_join_pathlist_hook;
 	set_join_pathlist_hook = on_join;

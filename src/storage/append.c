@@ -4,19 +4,15 @@
  * GenericXLogFinish() finds what changed by comparing two copies of the page a
  * byte at a time, which would be two thirds of an insert.  An append knows its
  * three changes, so it writes that same generic record itself: for each change,
- * an offset, a length and the bytes.  A release in which that layout has not been
- * checked gets the slower call.
+ * an offset, a length and the bytes.  That layout is the same in every supported
+ * major: test/t/040_standby.pl has a standby compare each page that it replays.
  */
 #include "postgres.h"
 
-#include "access/generic_xlog.h"
 #include "access/xloginsert.h"
 #include "miscadmin.h"
 
-#include "compat.h"
 #include "storage/page.h"
-
-#if GENERIC_WAL_FORMAT_KNOWN
 
 #define FRAGMENT_COUNT 3
 
@@ -62,16 +58,3 @@ append_and_log(Tree *tree, Buffer buffer, const Posting *posting)
 	}
 	END_CRIT_SECTION();
 }
-
-#else
-
-void
-append_and_log(Tree *tree, Buffer buffer, const Posting *posting)
-{
-	GenericXLogState *record = GenericXLogStart(tree->index);
-
-	leaf_append(GenericXLogRegisterBuffer(record, buffer, 0), posting);
-	GenericXLogFinish(record);
-}
-
-#endif
