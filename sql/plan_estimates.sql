@@ -71,11 +71,16 @@ INSERT INTO parts SELECT *, id % 2 FROM sparse WHERE id % 1000 < 100;
 ANALYZE part_0, part_1;
 SELECT judge('parts WHERE topk_overlap(ranking, items(1, 1, 10, 100000)::topk) >= 4');
 SELECT estimate('SELECT FROM parts a JOIN parts b ON topk_overlap(a.ranking, b.ranking) >= 4') BETWEEN 5000 AND 25000;
+-- With no statistics on its key, a hash or merge join of the whole would seem nearly free.
+SET enable_hashjoin = off;
+SET enable_mergejoin = off;
 SET enable_partitionwise_join = on;
 SELECT count(*), max((node->'Plan Rows')::int) < 10000
 FROM plan_nodes('SELECT FROM parts a JOIN parts b ON a.half = b.half AND topk_overlap(a.ranking, b.ranking) >= 4') node
 WHERE node ? 'Join Type';
 RESET enable_partitionwise_join;
+RESET enable_hashjoin;
+RESET enable_mergejoin;
 
 -- For a query unknown at planning, the estimate still rises with the radius.
 SELECT bool_and(rows >= fewer), min(rows) < 100, max(rows) FROM (
