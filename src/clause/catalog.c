@@ -15,7 +15,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "planner/planner.h"
+#include "clause/clause.h"
 
 static Catalog catalog;
 static bool is_installed;

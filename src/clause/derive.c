@@ -17,19 +17,12 @@
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
-#include "planner/planner.h"
+#include "clause/clause.h"
 
 /* More than 1 - x can lose.  From x = 0.5 up it is exact. */
 #define ROUNDING_MARGIN 1e-15
 
 #define MOST_ARGUMENTS 5
-
-Const *
-make_double(double value)
-{
-	return makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8), Float8GetDatum(value),
-					 false, FLOAT8PASSBYVAL);
-}
 
 static Const *
 make_integer(int value)

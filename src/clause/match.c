@@ -13,7 +13,7 @@
 #include "optimizer/paths.h"
 #include "utils/fmgroids.h"
 
-#include "planner/planner.h"
+#include "clause/clause.h"
 
 /* The built-in comparisons that a double or an integer can meet, in Side's order. */
 static const Oid comparisons[][FARTHER + 1] = {

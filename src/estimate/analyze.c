@@ -11,7 +11,7 @@
 #include "miscadmin.h"
 #include "utils/lsyscache.h"
 
-#include "planner/planner.h"
+#include "estimate/estimate.h"
 
 /* These keep it to about a tenth of a second, and a few megabytes. */
 #define MOST_ROWS 5000
@@ -27,7 +27,7 @@
 /* Of the pairs that share under one item in so many, one in so many is measured. */
 #define THINNING 16
 
-#define STRANGER_LENGTHS 64
+#define DISJOINT_LENGTHS 64
 
 typedef struct StandardAnalysis
 {
@@ -54,7 +54,7 @@ typedef struct Points
 } Points;
 
 /* How the other rows lie around one. */
-typedef struct Tally
+typedef struct Surroundings
 {
 	double common; /* items shared with it */
 	double near[MEASURE_COUNT][CURVE_POINTS + 1];
@@ -65,8 +65,8 @@ typedef struct Tally
 		int length;
 		int count;
 		Points points;
-	} strangers[STRANGER_LENGTHS];
-} Tally;
+	} disjoint[DISJOINT_LENGTHS];
+} Surroundings;
 
 static void
 note_storage(Sample *sample, Datum datum)
@@ -192,32 +192,33 @@ locate(const Profile *profile, TopkQuery *query, Topk row)
 }
 
 static void
-add_rows(Tally *tally, Points points, int count)
+add_rows(Surroundings *around, Points points, int count)
 {
 	for (int id = 0; id < MEASURE_COUNT; id++)
-		tally->near[id][points.of[id]] += count;
+		around->near[id][points.of[id]] += count;
 }
 
 static void
-add_stranger(Tally *tally, const Profile *profile, TopkQuery *query, Topk row)
+add_disjoint_row(Surroundings *around, const Profile *profile, TopkQuery *query,
+				 Topk row)
 {
-	int slot = row.length % STRANGER_LENGTHS;
+	int slot = row.length % DISJOINT_LENGTHS;
 
-	if (tally->strangers[slot].count == 0 ||
-		tally->strangers[slot].length != row.length)
+	if (around->disjoint[slot].count == 0 ||
+		around->disjoint[slot].length != row.length)
 	{
-		add_rows(tally, tally->strangers[slot].points, tally->strangers[slot].count);
-		tally->strangers[slot].length = row.length;
-		tally->strangers[slot].count = 0;
-		tally->strangers[slot].points = locate(profile, query, row);
+		add_rows(around, around->disjoint[slot].points, around->disjoint[slot].count);
+		around->disjoint[slot].length = row.length;
+		around->disjoint[slot].count = 0;
+		around->disjoint[slot].points = locate(profile, query, row);
 	}
-	tally->strangers[slot].count++;
+	around->disjoint[slot].count++;
 }
 
 /* Count the first so many rows, but for the q-th, by their distances from that. */
 static void
-tally_rows(const Sample *sample, int rows, int q, const Profile *profile,
-		   TopkQuery *query, Tally *tally)
+count_around(const Sample *sample, int rows, int q, const Profile *profile,
+			 TopkQuery *query, Surroundings *around)
 {
 	Points distant = {0};
 	int distant_count = 0;
@@ -232,20 +233,20 @@ tally_rows(const Sample *sample, int rows, int q, const Profile *profile,
 		if (r == q)
 			continue;
 		common = query_match_all(query, row);
-		tally->common += common;
+		around->common += common;
 		if (common == 0)
-			add_stranger(tally, profile, query, row);
+			add_disjoint_row(around, profile, query, row);
 		else if (!shares_little(common, query, row))
-			add_rows(tally, locate(profile, query, row), 1);
+			add_rows(around, locate(profile, query, row), 1);
 		else
 		{
 			if (distant_count++ % THINNING == 0)
 				distant = locate(profile, query, row);
-			add_rows(tally, distant, 1);
+			add_rows(around, distant, 1);
 		}
 	}
-	for (int slot = 0; slot < STRANGER_LENGTHS; slot++)
-		add_rows(tally, tally->strangers[slot].points, tally->strangers[slot].count);
+	for (int slot = 0; slot < DISJOINT_LENGTHS; slot++)
+		add_rows(around, around->disjoint[slot].points, around->disjoint[slot].count);
 }
 
 static void
@@ -260,18 +261,18 @@ measure_curves(const Sample *sample, int queries, int rows, Profile *profile,
 
 	for (int q = 0; q < queries; q++)
 	{
-		Tally tally = {0};
+		Surroundings around = {0};
 
-		tally_rows(sample, rows, q, profile, query, &tally);
+		count_around(sample, rows, q, profile, query, &around);
 		query_items += sample->rows[q].length;
-		common += tally.common;
+		common += around.common;
 		for (int id = 0; id < MEASURE_COUNT; id++)
 		{
 			double within = 0;
 
 			for (int i = 0; i < CURVE_POINTS; i++)
 			{
-				within += tally.near[id][i];
+				within += around.near[id][i];
 				sums[id][i] += within;
 				logarithms[id][i] += log1p(within);
 			}

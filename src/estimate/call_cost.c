@@ -5,7 +5,7 @@
 
 #include "optimizer/optimizer.h"
 
-#include "planner/planner.h"
+#include "estimate/estimate.h"
 
 /* In units of cpu_operator_cost, each about 10 ns. */
 #define CALL_COST 10 /* a measure on short rankings, as declared */

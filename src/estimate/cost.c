@@ -14,7 +14,7 @@
 
 #include "compat.h"
 #include "measure/bounds.h"
-#include "planner/planner.h"
+#include "estimate/estimate.h"
 #include "search/search.h"
 
 /* In units of cpu_operator_cost, each about 10 ns. */

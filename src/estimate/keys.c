@@ -1,6 +1,7 @@
 /*
  * Rankings of two tables that are also joined on a key, such as one query's results
- * before and after a change.  These are not the strangers that a Profile describes.
+ * before and after a change.  These are not the unrelated rows that a Profile
+ * describes.
  */
 #include "postgres.h"
 
@@ -10,7 +11,7 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 
-#include "planner/planner.h"
+#include "estimate/estimate.h"
 
 /* The table of the FROM list that an expression reads, if there is just one. */
 static RelOptInfo *

@@ -15,7 +15,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "planner/profile.h"
+#include "estimate/profile.h"
 #include "topk/encode.h"
 
 #define UNKNOWN_LENGTH 10
@@ -286,7 +286,7 @@ profile_share(const Profile *profile, Radius radius, int n, bool for_join)
 	value = carry_over(value, own, stored);
 	distance = (float4) Max(Min(value, 1e30), -1e30);
 
-	/* Equal rows and strangers are many, so rounding must not decide on them. */
+	/* Equal rows and disjoint rows are many, so rounding must not decide on them. */
 	if (radius_admits(radius, own.apart))
 		distance = Max(distance, (float4) stored.apart);
 	else

@@ -45,7 +45,7 @@ typedef struct Profile
 	Curve curves[MEASURE_COUNT]; /* by MeasureId */
 } Profile;
 
-/* The distances of a row that is as like the query as can be, and of a stranger. */
+/* The distances of a row that is as like the query as can be, and of a disjoint row. */
 typedef struct Scale
 {
 	double same;

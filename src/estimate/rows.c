@@ -16,7 +16,7 @@
 #include "parser/parsetree.h"
 
 #include "compat.h"
-#include "planner/planner.h"
+#include "estimate/estimate.h"
 
 static List *
 arms_of(const RestrictInfo *either)

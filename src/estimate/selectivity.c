@@ -19,7 +19,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "planner/planner.h"
+#include "estimate/estimate.h"
 
 #define UNKNOWN_BALL_SELECTIVITY 0.001
 

@@ -1,0 +1,113 @@
+/*
+ * Recognising a measure in a query, however it is spelled, and deriving the
+ * expressions that follow from it.  Nothing here estimates or makes a path.
+ */
+#ifndef KTLSH_CLAUSE_H
+#define KTLSH_CLAUSE_H
+
+#include "catalog/pg_type_d.h"
+#include "nodes/makefuncs.h"
+#include "nodes/pathnodes.h"
+
+#include "measure/measure.h"
+
+/* The extension's own objects in this database. */
+typedef struct Catalog
+{
+	Oid access_method;
+	Oid topk;
+	Oid ball;
+	Oid functions[MEASURE_COUNT]; /* InvalidOid for a measure not installed */
+
+	/* The two scales of K0 have objects of their own. */
+	Oid distance_operator; /* <~> */
+	Oid raw_operator;	   /* <~~> */
+	Oid in_ball_operator;  /* <~@ */
+	Oid within;
+	Oid closer_than;
+	Oid raw_within;
+	Oid make_ball;
+	Oid make_raw_ball;
+	Oid limit_from_float8;
+	Oid limit_from_numeric;
+
+	/* For any measure.  The catalog of 0.1.0 lacks these. */
+	Oid make_measure_ball;
+	Oid make_order;
+	Oid order_operator;			/* <~@> */
+	Oid integer_order_operator; /* <~~@> */
+} Catalog;
+
+/* A measure between two rankings, in any spelling. */
+typedef struct Call
+{
+	const Measure *measure;
+	Node *left;
+	Node *right;
+	Node *parameter;	/* NULL if the measure has none */
+	bool is_complement; /* 1 - the measure */
+} Call;
+
+/* The rows that a condition keeps, as against those at its threshold. */
+typedef enum Side
+{
+	NEARER,
+	NEARER_OR_AT,
+	AT,
+	AT_OR_FARTHER,
+	FARTHER
+} Side;
+
+typedef struct Condition
+{
+	Call call;
+	Node *measured;	 /* the call as written, if it is compared by an operator */
+	Node *threshold; /* of any numeric type */
+	Side side;
+} Condition;
+
+/* A condition's threshold as a ball takes it. */
+typedef struct Threshold
+{
+	Node *value; /* an integer if the measure is one, or else a double */
+	bool strict;
+	bool exact; /* else the ball only holds the condition's rows */
+} Threshold;
+
+/* The number of an index's last column, which holds the ranking. */
+static inline int
+ranking_column(const IndexOptInfo *index)
+{
+	return index->nkeycolumns - 1;
+}
+
+static inline Const *
+make_double(double value)
+{
+	return makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8), Float8GetDatum(value),
+					 false, FLOAT8PASSBYVAL);
+}
+
+/* catalog.c */
+extern void catalog_watch(void);
+extern const Catalog *catalog_get(void);
+extern const Catalog *catalog_require(void);
+extern const Measure *measure_of_function(Oid function);
+
+/* match.c */
+extern bool match_call(Node *node, Call *call);
+extern bool match_within(Oid function, List *arguments, Condition *condition);
+extern bool match_ball(Node *ranking, Node *ball, Condition *condition);
+extern bool match_condition(Node *clause, Condition *condition);
+extern bool mentions_measure(Node *node);
+extern bool put_index_column_left(Call *call, IndexOptInfo *index);
+extern bool is_fixed_for_scan(PlannerInfo *root, Node *node, IndexOptInfo *index);
+
+/* derive.c */
+extern bool has_valid_parameter(const Call *call);
+extern Threshold derive_threshold(const Condition *condition);
+extern Expr *derive_ball_test(const Condition *condition, bool *exact);
+extern Expr *derive_within(const Condition *condition);
+extern Expr *derive_ordering(const Call *call, bool nulls_first);
+
+#endif

@@ -1,0 +1,57 @@
+/*
+ * How many rows a condition on a measure keeps, and what it costs to find them.
+ * docs/planner.md explains the models.
+ */
+#ifndef KTLSH_ESTIMATE_H
+#define KTLSH_ESTIMATE_H
+
+#include "utils/selfuncs.h"
+
+#include "clause/clause.h"
+#include "estimate/profile.h"
+
+/* rows.c */
+extern bool estimate_clauses(PlannerInfo *root, List *clauses);
+extern bool any_mentions_measure(List *clauses);
+extern double join_skew(PlannerInfo *root, const RelOptInfo *rel,
+						RestrictInfo *equality);
+extern void estimate_query(PlannerInfo *root, const RelOptInfo *planned);
+extern void estimate_parameterized(PlannerInfo *root, RelOptInfo *rel);
+extern void estimate_child_join(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer,
+								RelOptInfo *inner, const JoinPathExtraData *extra);
+extern Selectivity scan_selectivity(PlannerInfo *root, const RelOptInfo *rel,
+									List *restrictions);
+
+/* The most values of a threshold that an estimate averages over. */
+#define GUESSES 8
+
+/* What planning can tell of a condition's arguments. */
+typedef struct Guess
+{
+	const Const *query; /* NULL if unknown */
+	double parameter;
+	int count; /* of radii; 0 if the threshold is unknown */
+	Radius radii[GUESSES];
+} Guess;
+
+/* selectivity.c */
+extern const Const *known_value(PlannerInfo *root, Node *node);
+extern Guess guess_arguments(PlannerInfo *root, const Condition *condition);
+extern void examine_ranking(PlannerInfo *root, Node *ranking, int relid,
+							VariableStatData *column);
+extern Selectivity condition_selectivity(PlannerInfo *root, Condition condition,
+										 int relid, const SpecialJoinInfo *join);
+
+/* keys.c */
+extern double rows_a_key(PlannerInfo *root, const Call *call);
+
+/* call_cost.c */
+extern Cost measuring_cost(const Profile *profile);
+extern bool call_cost(PlannerInfo *root, Node *call, Cost *cost);
+
+/* cost.c */
+extern void ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
+								Cost *startup, Cost *total, Selectivity *selectivity,
+								double *correlation, double *pages);
+
+#endif
