@@ -29,7 +29,7 @@ SELECT within_each('lists', NULL, $$
 	tenant = 1 AND locale = 'de' AND id % 100 = 1
 $$);
 
--- With more combinations than work_mem holds, every scope is read.
+-- With more combinations than work_mem holds, every scope is searched, and the scan drops the others itself.
 SET work_mem = '64kB';
 SELECT within('lists', $$tenant = ANY (ARRAY(SELECT generate_series(2, 9000))) AND locale IN ('de', 'fr')$$);
 RESET work_mem;

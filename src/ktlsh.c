@@ -46,14 +46,14 @@ ktlsh_handler(PG_FUNCTION_ARGS)
 	/*
 	 * amoptionalkey stays false, or the server would offer the index for scans
 	 * with nothing to search for.  planner/ordered.c builds the one kind of path
-	 * that needs no condition.  With ampredlocks false, a serializable scan locks
-	 * the whole index.
+	 * that needs no condition.
 	 */
 	routine->amstrategies = STRATEGY_COUNT;
 	routine->amcanorderbyop = true;
 	routine->amcanmulticol = true;
 	routine->amsearcharray = true;
 	routine->amsearchnulls = true;
+	routine->ampredlocks = true; /* see lock_scopes() */
 	routine->amparallelvacuumoptions =
 		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_COND_CLEANUP;
 	declare_parallel_build(routine);

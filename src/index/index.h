@@ -41,15 +41,42 @@ extern bool opclass_is_for_scopes(Oid opclass);
 extern void check_index_columns(Relation index);
 extern Scope row_scope(Relation index, const Datum *values, const bool *is_null);
 
+extern Oid scope_key_type(Relation index, const ScanKeyData *key);
+extern uint64 scope_value_hash(Relation index, int column, Oid type, Datum value,
+							   uint64 seed);
+
+typedef struct ScopeList
+{
+	Scope *scopes; /* distinct */
+	int count;	   /* or EVERY_SCOPE */
+} ScopeList;
+
+#define EVERY_SCOPE (-1)
+
 /*
- * Have a search look in the scopes that a scan's keys allow, of which there may be
- * none.  The list is in the current memory context.
+ * The scopes that a scan's keys allow, in the current memory context.  There may be
+ * none.  It is every scope if the index has no scope columns, if the keys leave one
+ * open, or if they allow more scopes than fit in work_mem.
  */
-extern void search_scopes_of_keys(Search *search, const ScanKeyData *keys,
-								  int key_count);
+extern ScopeList scopes_of_keys(Relation index, const ScanKeyData *keys, int key_count);
+extern void search_in_scopes(Search *search, ScopeList list);
+
+/* For SERIALIZABLE: before a search reads any page, and after an insert wrote all. */
+extern void lock_scopes(Relation index, ScopeList list, Snapshot snapshot);
+extern void check_scope_locks(Relation index, Scope scope);
 
 /* An array's elements, other than NULLs. */
 extern int array_values(Datum array, Datum **values);
+
+/* recheck.c */
+typedef struct Recheck Recheck;
+
+/* In the current memory context; or NULL, if the executor's recheck is quick enough. */
+extern Recheck *recheck_begin(IndexScanDesc scan);
+
+/* Does the snapshot see the row, and does it meet all of the scan's keys? */
+extern bool recheck_row(Recheck *recheck, Tid tid);
+extern void recheck_end(Recheck *recheck);
 
 /* postings.c */
 typedef struct RowPostings
@@ -59,6 +86,7 @@ typedef struct RowPostings
 	int widest_tie; /* 0 if there is none */
 	int count;
 	Posting *postings;
+	Scope scope;
 } RowPostings;
 
 extern RowPostings row_postings(Relation index, const Layout *layout, ItemPointer row,

@@ -3,7 +3,6 @@
  */
 #include "postgres.h"
 
-#include "storage/predicate.h"
 #include "utils/memutils.h"
 
 #include "index/index.h"
@@ -38,8 +37,12 @@ row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum 
 	bool is_placed = row_is_placed(layout, &ranking);
 	Form form = form_make(is_placed ? POSTING_PLACED : POSTING_SKETCHED, m);
 	int count = row_bucket_count(layout, &ranking);
-	RowPostings result = {is_null[column], form, widest_tie(&ranking), count,
-						  palloc(count * sizeof(Posting))};
+	RowPostings result = {is_null[column],
+						  form,
+						  widest_tie(&ranking),
+						  count,
+						  palloc(count * sizeof(Posting)),
+						  row_scope(index, values, is_null)};
 	uint64 *hashes = palloc(m * sizeof(uint64));
 	Bucket *buckets = palloc(count * sizeof(Bucket));
 	uint8 *sketch = palloc(SKETCH_MAX_BYTES);
@@ -52,7 +55,7 @@ row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum 
 	ranking_hashes(ranking, hashes);
 	for (int i = 0; i < sketch_size(form); i++)
 		sketch[i] = sketch_byte(hashes[i]);
-	row_buckets(layout, row_scope(index, values, is_null), &ranking, hashes, buckets);
+	row_buckets(layout, result.scope, &ranking, hashes, buckets);
 	if (is_null[column])
 		buckets[0].subkey = NULL_SUBKEY;
 
@@ -91,12 +94,7 @@ ktlsh_insert(Relation index, Datum *values, bool *is_null, ItemPointer row,
 		tree_note_row(&tree, postings.form, postings.widest_tie);
 	for (int i = 0; i < postings.count; i++)
 		tree_insert(&tree, &postings.postings[i]);
-
-	/*
-	 * The server checked before calling us, but a serializable reader may have
-	 * locked the index since, and passed our buckets before we got there.
-	 */
-	CheckForSerializableConflictIn(index, NULL, InvalidBlockNumber);
+	check_scope_locks(index, postings.scope);
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(scratch);

@@ -1,12 +1,13 @@
 /*
- * The scan callbacks.  A scan holds no index page between calls, and the
- * executor rechecks every condition on the row itself.
+ * The scan callbacks.  A scan holds no index page between calls, and every
+ * condition is rechecked on the row itself, by the executor or by recheck.c.
  */
 #include "postgres.h"
 
 #include <math.h>
 
 #include "access/genam.h"
+#include "access/xact.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -22,7 +23,8 @@ typedef struct SearchScan
 	MemoryContext key_context; /* detoasted keys, until the next rescan */
 	bool started;
 	bool has_no_rows;
-	Search *search;
+	Search *search;	  /* it has a memory context of its own */
+	Recheck *recheck; /* in key_context; NULL if the executor rechecks */
 
 	/* For a range scan. */
 	TidSort *matches;
@@ -80,6 +82,25 @@ ktlsh_rescan(IndexScanDesc scan, ScanKey keys, int key_count, ScanKey orders,
 	state->started = false;
 }
 
+static void
+end_recheck(SearchScan *state)
+{
+	if (state->recheck != NULL)
+		recheck_end(state->recheck);
+	state->recheck = NULL;
+}
+
+static void
+end_search(SearchScan *state)
+{
+	if (state->nearest != NULL)
+		nearest_end(state->nearest);
+	if (state->search != NULL)
+		MemoryContextDelete(state->search->context);
+	state->nearest = NULL;
+	state->search = NULL;
+}
+
 void
 ktlsh_end_scan(IndexScanDesc scan)
 {
@@ -87,9 +108,27 @@ ktlsh_end_scan(IndexScanDesc scan)
 
 	if (state->matches != NULL)
 		tid_sort_reset(state->matches);
-	if (state->nearest != NULL)
-		nearest_end(state->nearest);
+	end_recheck(state);
+	end_search(state);
 	MemoryContextDelete(state->context);
+}
+
+static void
+begin_search(IndexScanDesc scan)
+{
+	SearchScan *state = scan->opaque;
+	MemoryContext caller = MemoryContextSwitchTo(
+		AllocSetContextCreate(state->context, "ktlsh search", ALLOCSET_DEFAULT_SIZES));
+
+	if (!IsMVCCSnapshot(scan->xs_snapshot))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("index \"%s\" can be scanned only with an MVCC snapshot",
+					   RelationGetRelationName(scan->indexRelation)));
+	state->search = search_begin(scan->indexRelation, scan->xs_snapshot);
+	if (scan->numberOfOrderBys > 0)
+		state->nearest =
+			nearest_begin(state->search, scan->heapRelation, scan->xs_snapshot);
+	MemoryContextSwitchTo(caller);
 }
 
 /* Returns false if the conditions leave no row to find. */
@@ -97,26 +136,14 @@ static bool
 start_scan(IndexScanDesc scan)
 {
 	SearchScan *state = scan->opaque;
+	MemoryContext caller;
+	ScopeList scopes;
 
 	state->started = true;
+	end_recheck(state);
 	MemoryContextReset(state->key_context);
 	pgstat_count_index_scan(scan->indexRelation);
 	count_index_search(scan);
-
-	if (state->search == NULL)
-	{
-		MemoryContext caller = MemoryContextSwitchTo(state->context);
-
-		if (!IsMVCCSnapshot(scan->xs_snapshot))
-			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-					errmsg("index \"%s\" can be scanned only with an MVCC snapshot",
-						   RelationGetRelationName(scan->indexRelation)));
-		state->search = search_begin(scan->indexRelation, scan->xs_snapshot);
-		if (scan->numberOfOrderBys > 0)
-			state->nearest =
-				nearest_begin(state->search, scan->heapRelation, scan->xs_snapshot);
-		MemoryContextSwitchTo(caller);
-	}
 
 	for (int i = 0; i < scan->numberOfKeys; i++)
 	{
@@ -124,13 +151,22 @@ start_scan(IndexScanDesc scan)
 			 (SK_ISNULL | SK_SEARCHNULL | SK_SEARCHNOTNULL)) == SK_ISNULL)
 			return false;
 	}
-	if (state->search->layout.is_scoped)
-	{
-		MemoryContext caller = MemoryContextSwitchTo(state->key_context);
+	caller = MemoryContextSwitchTo(state->key_context);
+	scopes = scopes_of_keys(scan->indexRelation, scan->keyData, scan->numberOfKeys);
+	lock_scopes(scan->indexRelation, scopes, scan->xs_snapshot);
 
-		search_scopes_of_keys(state->search, scan->keyData, scan->numberOfKeys);
-		MemoryContextSwitchTo(caller);
-	}
+	/*
+	 * A serializable scan must meet every row that was inserted before its lock, even
+	 * one that it cannot see.  The metapage tells where such rows may be, so after
+	 * locking further scopes the scan must read that page again.
+	 */
+	if (IsolationIsSerializable() && scope_column_count(scan->indexRelation) > 0)
+		end_search(state);
+	if (state->search == NULL)
+		begin_search(scan);
+	search_in_scopes(state->search, scopes);
+	state->recheck = recheck_begin(scan);
+	MemoryContextSwitchTo(caller);
 	return state->search->scope_count > 0;
 }
 
@@ -325,7 +361,8 @@ start_range(IndexScanDesc scan)
 	if (state->matches == NULL)
 	{
 		state->matches = tid_sort_begin(state->context);
-		state->prefetch = heap_allows_prefetch(scan->heapRelation);
+		state->prefetch =
+			scan->heapRelation != NULL && heap_allows_prefetch(scan->heapRelation);
 	}
 	state->batch_count = state->batch_next = 0;
 	tid_sort_reset(state->matches);
@@ -370,12 +407,15 @@ ktlsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 			(ordered ? start_ordered : start_range)(scan);
 	}
 
-	if (state->has_no_rows ||
-		!(ordered ? next_ordered(scan, &tid) : next_in_range(scan, &tid)))
-		return false;
+	do
+	{
+		if (state->has_no_rows ||
+			!(ordered ? next_ordered(scan, &tid) : next_in_range(scan, &tid)))
+			return false;
+	} while (state->recheck != NULL && !recheck_row(state->recheck, tid));
 	tid_to_pointer(tid, &scan->xs_heaptid);
 	test_row_for_old_snapshot(scan->xs_snapshot, scan->heapRelation, &scan->xs_heaptid);
-	scan->xs_recheck = scan->numberOfKeys > 0;
+	scan->xs_recheck = scan->numberOfKeys > 0 && state->recheck == NULL;
 	return true;
 }
 
@@ -400,9 +440,28 @@ add_to_bitmap(const Neighbour *candidates, int count, void *state)
 int64
 ktlsh_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 {
+	SearchScan *state = scan->opaque;
 	BitmapSink sink = {bitmap};
+	ItemPointerData row;
+	Tid tid;
 
-	if (start_scan(scan))
+	if (!start_scan(scan))
+		return 0;
+	if (state->recheck == NULL)
+	{
 		find_candidates(scan, add_to_bitmap, &sink);
+		return sink.count;
+	}
+
+	/* The rows must be fetched, so take each once, in the table's order. */
+	for (start_range(scan); next_in_range(scan, &tid);)
+	{
+		if (!recheck_row(state->recheck, tid))
+			continue;
+		tid_to_pointer(tid, &row);
+		tbm_add_tuples(bitmap, &row, 1, false);
+		sink.count++;
+	}
+	end_recheck(state);
 	return sink.count;
 }

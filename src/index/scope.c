@@ -5,7 +5,9 @@
 #include "postgres.h"
 
 #include "access/skey.h"
+#include "access/xact.h"
 #include "miscadmin.h"
+#include "storage/predicate.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -64,8 +66,8 @@ check_index_columns(Relation index)
  * Each column's hash is the seed of the next one's.  The hash functions are those of
  * hash partitions: stable, alike for all widths of integer, and aware of collations.
  */
-static uint64
-hash_value(Relation index, int column, Oid type, Datum value, uint64 seed)
+uint64
+scope_value_hash(Relation index, int column, Oid type, Datum value, uint64 seed)
 {
 	TypeCacheEntry *entry = lookup_type_cache(type, TYPECACHE_HASH_EXTENDED_PROC_FINFO);
 
@@ -96,9 +98,10 @@ row_scope(Relation index, const Datum *values, const bool *is_null)
 	uint64 hash = 0;
 
 	for (int column = 0; column < scope_column_count(index); column++)
-		hash = is_null[column] ? hash_null(hash)
-							   : hash_value(index, column, index->rd_opcintype[column],
-											values[column], hash);
+		hash = is_null[column]
+				   ? hash_null(hash)
+				   : scope_value_hash(index, column, index->rd_opcintype[column],
+									  values[column], hash);
 	return scope_of_hash(hash);
 }
 
@@ -124,6 +127,13 @@ array_values(Datum datum, Datum **values)
 	return kept;
 }
 
+Oid
+scope_key_type(Relation index, const ScanKeyData *key)
+{
+	return OidIsValid(key->sk_subtype) ? key->sk_subtype
+									   : index->rd_opcintype[key->sk_attno - 1];
+}
+
 /* The values that a key allows a column. */
 typedef struct Choice
 {
@@ -135,10 +145,7 @@ typedef struct Choice
 static Choice
 choice_of_key(Relation index, const ScanKeyData *key)
 {
-	Choice choice = {OidIsValid(key->sk_subtype)
-						 ? key->sk_subtype
-						 : index->rd_opcintype[key->sk_attno - 1],
-					 &key->sk_argument, 1};
+	Choice choice = {scope_key_type(index, key), &key->sk_argument, 1};
 	Datum *values;
 
 	if (key->sk_flags & SK_SEARCHNOTNULL)
@@ -185,9 +192,10 @@ combine(Relation index, const Choice *choices, int column, uint64 seed, Scope *s
 	}
 	for (int i = 0; i < choice->count; i++)
 	{
-		uint64 hash = OidIsValid(choice->type) ? hash_value(index, column, choice->type,
-															choice->values[i], seed)
-											   : hash_null(seed);
+		uint64 hash =
+			OidIsValid(choice->type)
+				? scope_value_hash(index, column, choice->type, choice->values[i], seed)
+				: hash_null(seed);
 
 		CHECK_FOR_INTERRUPTS();
 		scopes = combine(index, choices, column + 1, hash, scopes);
@@ -203,15 +211,13 @@ combine(Relation index, const Choice *choices, int column, uint64 seed, Scope *s
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
-/* If the keys leave a column open, or allow more than fit in work_mem, search all. */
-void
-search_scopes_of_keys(Search *search, const ScanKeyData *keys, int key_count)
+ScopeList
+scopes_of_keys(Relation index, const ScanKeyData *keys, int key_count)
 {
-	Relation index = search->tree.index;
 	Choice choices[MAX_SCOPE_COLUMNS];
-	bool is_open = false;
+	bool is_open = scope_column_count(index) == 0;
 	double count = 1;
-	Scope *scopes;
+	ScopeList list = {NULL, 0};
 
 	for (int column = 0; column < scope_column_count(index); column++)
 	{
@@ -219,21 +225,62 @@ search_scopes_of_keys(Search *search, const ScanKeyData *keys, int key_count)
 		is_open |= choices[column].count < 0;
 		count *= abs(choices[column].count);
 	}
-	search->scope_count = 0;
 	if (count == 0)
-		return;
+		return list;
 	if (is_open || count * sizeof(Scope) > Min(work_mem * 1024.0, MaxAllocSize))
-	{
-		search_all_scopes(search);
-		return;
-	}
+		return (ScopeList){NULL, EVERY_SCOPE};
 
-	search->scopes = scopes = palloc((size_t) count * sizeof(Scope));
-	combine(index, choices, 0, 0, scopes);
-	sort_scopes(scopes, (size_t) count);
+	list.scopes = palloc((size_t) count * sizeof(Scope));
+	combine(index, choices, 0, 0, list.scopes);
+	sort_scopes(list.scopes, (size_t) count);
 	for (int i = 0; i < count; i++)
 	{
-		if (i == 0 || scopes[i] != scopes[search->scope_count - 1])
-			scopes[search->scope_count++] = scopes[i];
+		if (i == 0 || list.scopes[i] != list.scopes[list.count - 1])
+			list.scopes[list.count++] = list.scopes[i];
 	}
+	return list;
+}
+
+void
+search_in_scopes(Search *search, ScopeList list)
+{
+	if (list.count == EVERY_SCOPE)
+		search_all_scopes(search);
+	else
+	{
+		search->scopes = list.scopes;
+		search->scope_count = list.count;
+	}
+}
+
+/*
+ * Predicate locks.  To the server a page's number is only part of a lock's name: it
+ * never reads the page.  So a scope's hash can stand in that place, and no split or
+ * merge needs to move a lock.  The server itself promotes many such locks to one on
+ * the index, and moves them to the table when the index is dropped or rebuilt.
+ *
+ * A reader locks and then reads, and a writer writes and then checks for locks.  So
+ * of any two in one scope, the reader meets the new row or the writer meets the lock.
+ */
+StaticAssertDecl(SCOPE_BITS < 32, "no scope is InvalidBlockNumber");
+
+void
+lock_scopes(Relation index, ScopeList list, Snapshot snapshot)
+{
+	if (!IsolationIsSerializable())
+		return;
+	if (list.count == EVERY_SCOPE)
+		PredicateLockRelation(index, snapshot);
+	for (int i = 0; i < list.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		PredicateLockPage(index, list.scopes[i], snapshot);
+	}
+}
+
+/* This finds the locks on the whole index too. */
+void
+check_scope_locks(Relation index, Scope scope)
+{
+	CheckForSerializableConflictIn(index, NULL, scope);
 }

@@ -135,7 +135,7 @@ explain(FunctionCallInfo fcinfo)
 	Tid tid;
 
 	PredicateLockRelation(inspection.index, inspection.snapshot);
-	search_scopes_of_keys(search, scope, scope_count);
+	search_in_scopes(search, scopes_of_keys(inspection.index, scope, scope_count));
 	values[COLUMN_CANDIDATES] = Int64GetDatum(count_unfiltered(search, ball, tids));
 
 	gather(search, ball, tids);

@@ -14,31 +14,21 @@ struct RowReader
 {
 	Snapshot snapshot;
 	IndexInfo *info;
-	ExprState *ranking; /* NULL if it is a plain column */
-	EState *executor;	/* owns all the memory */
+	ExprState *expressions[INDEX_MAX_KEYS]; /* by column, each made when first needed */
+	EState *executor;						/* owns all the memory */
 	TupleTableSlot *slot;
 	IndexFetchTableData *fetch;
 };
-
-static inline AttrNumber
-ranking_attribute(const RowReader *reader)
-{
-	return reader->info->ii_IndexAttrNumbers[reader->info->ii_NumIndexKeyAttrs - 1];
-}
 
 RowReader *
 row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
 {
 	EState *executor = CreateExecutorState();
 	MemoryContext caller = MemoryContextSwitchTo(executor->es_query_cxt);
-	RowReader *reader = palloc(sizeof(RowReader));
+	RowReader *reader = palloc0(sizeof(RowReader));
 
 	reader->snapshot = snapshot;
 	reader->info = BuildIndexInfo(index);
-	reader->ranking = NULL;
-	if (ranking_attribute(reader) == 0)
-		reader->ranking =
-			ExecPrepareExpr(llast(reader->info->ii_Expressions), executor);
 	reader->executor = executor;
 	reader->slot = table_slot_create(heap, NULL);
 	reader->fetch = table_index_fetch_begin(heap);
@@ -47,8 +37,9 @@ row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
 	return reader;
 }
 
-static bool
-fetch_slot(RowReader *reader, Tid tid)
+/* Go to a row.  Returns false if the snapshot sees none at that address. */
+bool
+row_reader_visit(RowReader *reader, Tid tid)
 {
 	ItemPointerData row;
 	bool call_again = false;
@@ -58,6 +49,32 @@ fetch_slot(RowReader *reader, Tid tid)
 	test_row_for_old_snapshot(reader->snapshot, reader->fetch->rel, &row);
 	return table_index_fetch_tuple(reader->fetch, &row, reader->snapshot, reader->slot,
 								   &call_again, NULL);
+}
+
+static pg_noinline Datum
+compute_column(RowReader *reader, int column, bool *is_null)
+{
+	if (reader->expressions[column] == NULL)
+	{
+		int earlier = 0;
+
+		for (int i = 0; i < column; i++)
+			earlier += reader->info->ii_IndexAttrNumbers[i] == 0;
+		reader->expressions[column] = ExecPrepareExpr(
+			list_nth(reader->info->ii_Expressions, earlier), reader->executor);
+	}
+	return ExecEvalExprSwitchContext(reader->expressions[column],
+									 GetPerTupleExprContext(reader->executor), is_null);
+}
+
+/* One index column of the row last visited.  No other's expression is computed. */
+Datum
+row_reader_column(RowReader *reader, int column, bool *is_null)
+{
+	AttrNumber attribute = reader->info->ii_IndexAttrNumbers[column];
+
+	return attribute == 0 ? compute_column(reader, column, is_null)
+						  : slot_getattr(reader->slot, attribute, is_null);
 }
 
 /*
@@ -72,12 +89,10 @@ row_reader_fetch(RowReader *reader, Tid tid, Topk *ranking)
 	bool is_null;
 	MemoryContext caller;
 
-	if (!fetch_slot(reader, tid))
+	if (!row_reader_visit(reader, tid))
 		return false;
 	caller = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
-	value = reader->ranking != NULL
-				? ExecEvalExpr(reader->ranking, context, &is_null)
-				: slot_getattr(reader->slot, ranking_attribute(reader), &is_null);
+	value = row_reader_column(reader, reader->info->ii_NumIndexKeyAttrs - 1, &is_null);
 	if (!is_null)
 		*ranking = topk_from_datum(value);
 	MemoryContextSwitchTo(caller);
@@ -90,7 +105,7 @@ row_reader_columns(RowReader *reader, Tid tid, Datum *values, bool *is_null)
 {
 	MemoryContext caller;
 
-	if (!fetch_slot(reader, tid))
+	if (!row_reader_visit(reader, tid))
 		return false;
 	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(reader->executor));
 	FormIndexDatum(reader->info, reader->slot, reader->executor, values, is_null);

@@ -145,6 +145,8 @@ extern void nearest_end(Nearest *nearest);
 typedef struct RowReader RowReader;
 
 extern RowReader *row_reader_begin(Relation heap, Relation index, Snapshot snapshot);
+extern bool row_reader_visit(RowReader *reader, Tid tid);
+extern Datum row_reader_column(RowReader *reader, int column, bool *is_null);
 extern bool row_reader_fetch(RowReader *reader, Tid tid, Topk *ranking);
 extern bool row_reader_columns(RowReader *reader, Tid tid, Datum *values,
 							   bool *is_null);

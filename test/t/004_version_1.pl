@@ -57,6 +57,13 @@ for my $table (@tables)
 
 		is(version($table), 1, 'it is of version 1');
 		answers($table, 'it answers');
+		is($node->sql(<<~END), "t\nrelation", 'a serializable search locks all of it');
+			BEGIN ISOLATION LEVEL SERIALIZABLE;
+			SET LOCAL enable_seqscan = off;
+			SELECT count(*) = 0 FROM $table WHERE ranking <~> '[-7,-8,-9]' < 0.1;
+			SELECT locktype FROM pg_locks WHERE mode = 'SIReadLock' AND relation = '${table}_index'::regclass;
+			COMMIT
+			END
 
 		insert_untied($table, 1001, 1000 + $size);
 		$node->sql(<<~END);
