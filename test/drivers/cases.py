@@ -1,4 +1,4 @@
-"""What asyncpg, SQLAlchemy and Django store, and must find through the index."""
+"""What the Python clients store, and must find through the index."""
 
 THETA = 0.2
 SCANS = "SELECT pg_stat_get_xact_numscans('lists_ranking'::regclass)"
