@@ -62,6 +62,29 @@ BEGIN
 	END LOOP;
 END $$;
 
+-- A parameter is taken as fixed only while one query runs, under a generic plan too.
+SET plan_cache_mode = force_generic_plan;
+DO $$
+DECLARE
+	query topk;
+	total int;
+BEGIN
+	FOR i IN 0..29 LOOP
+		query := ARRAY[i / 3 % 3];
+		ASSERT (SELECT sum(kendall_k0(query, r)) FROM unnest('{"[0,1,2]","[0,1,2]"}'::topk[]) r) = 2 * (i / 3 % 3);
+		-- A loop's query keeps the value that the variable had at its start.
+		FOR total IN SELECT kendall_k0(r, query) FROM unnest(array_fill('[0,1,2]'::topk, '{70}')) r LOOP
+			ASSERT total = i / 3 % 3;
+			query := ARRAY[(total + 1) % 3];
+		END LOOP;
+	END LOOP;
+END $$;
+RESET plan_cache_mode;
+
+-- The elements of a constant array are not one constant.
+SELECT r, r <~@ ANY (ARRAY[kendall_k0_ball('[1,2]', 0), kendall_k0_ball('[2,1]', 0)]) AS found
+FROM unnest('{"[1,2]","[2,1]","[3,4]"}'::topk[]) r;
+
 -- Stored balls with one center differ only in their radius.
 CREATE TEMP TABLE balls AS
 SELECT id AS b_id, radius, kendall_k0_ball(ranking, radius) AS ball

@@ -3,6 +3,8 @@
  */
 #include "postgres.h"
 
+#include "optimizer/optimizer.h"
+
 #include "measure/kendall.h"
 #include "measure/kendall_short.h"
 
@@ -16,6 +18,10 @@ typedef struct ArgumentCache
 	int argument;
 	bool missed; /* on the previous call */
 
+	/* A fixed argument is known by its address, so that a long one costs no more. */
+	bool is_fixed[2];
+	Datum fixed_key; /* where the key came from, if that argument is fixed; else 0 */
+
 	/* The last radius, and the limit that it puts on K0 for the last row's length. */
 	Radius radius;
 	int row_length; /* -1 if there is no limit yet */
@@ -25,21 +31,52 @@ typedef struct ArgumentCache
 	TopkQuery query;
 } ArgumentCache;
 
+/*
+ * Will this argument have one value for as long as the call's cache lasts?
+ *
+ * get_fn_expr_arg_stable() says so too often.  In "a <~@ ANY (constant)" each call
+ * gets another element.  And PL/pgSQL keeps the cache of a simple expression while
+ * its variables, which are parameters, take new values at old addresses.  But such an
+ * expression has no column in it.  A call with a column belongs to a running query,
+ * whose parameters stay as they are.
+ */
+static bool
+argument_is_fixed(Node *call, int number)
+{
+	List *arguments = call == NULL			? NIL
+					  : IsA(call, FuncExpr) ? ((FuncExpr *) call)->args
+					  : IsA(call, OpExpr)	? ((OpExpr *) call)->args
+											: NIL;
+	Node *argument;
+
+	if (number >= list_length(arguments))
+		return false;
+	argument = list_nth(arguments, number);
+	while (IsA(argument, RelabelType))
+		argument = (Node *) ((RelabelType *) argument)->arg;
+	return IsA(argument, Const) ||
+		   (IsA(argument, Param) && ((Param *) argument)->paramkind == PARAM_EXTERN &&
+			contain_var_clause(call));
+}
+
+static pg_noinline void
+make_cache(FmgrInfo *function)
+{
+	ArgumentCache *cache = MemoryContextAllocZero(function->fn_mcxt, sizeof(*cache));
+
+	cache->query.context = function->fn_mcxt;
+	cache->argument = 1;
+	for (int i = 0; i < 2; i++)
+		cache->is_fixed[i] = argument_is_fixed(function->fn_expr, i);
+	function->fn_extra = cache;
+}
+
 static inline ArgumentCache *
 get_cache(FunctionCallInfo fcinfo)
 {
-	FmgrInfo *function = fcinfo->flinfo;
-
-	if (unlikely(function->fn_extra == NULL))
-	{
-		ArgumentCache *cache =
-			MemoryContextAllocZero(function->fn_mcxt, sizeof(*cache));
-
-		cache->query.context = function->fn_mcxt;
-		cache->argument = 1;
-		function->fn_extra = cache;
-	}
-	return function->fn_extra;
+	if (unlikely(fcinfo->flinfo->fn_extra == NULL))
+		make_cache(fcinfo->flinfo);
+	return fcinfo->flinfo->fn_extra;
 }
 
 /* A call of memcmp() would take as long as a short ranking's distance. */
@@ -60,6 +97,9 @@ cache_holds(const ArgumentCache *cache, Datum datum)
 {
 	const struct varlena *value = (struct varlena *) DatumGetPointer(datum);
 
+	if (datum == cache->fixed_key)
+		return true;
+
 	/* A pointer to memory says nothing of the bytes now behind it. */
 	return VARSIZE_ANY(value) == cache->key_size &&
 		   same_bytes((const char *) value, (char *) cache->key, cache->key_size) &&
@@ -67,14 +107,16 @@ cache_holds(const ArgumentCache *cache, Datum datum)
 }
 
 static pg_noinline void
-cache_fill(ArgumentCache *cache, Datum datum, bool is_ball)
+cache_fill(ArgumentCache *cache, FunctionCallInfo fcinfo, int argument, bool is_ball)
 {
+	Datum datum = PG_GETARG_DATUM(argument);
 	const struct varlena *value = (struct varlena *) DatumGetPointer(datum);
 	size_t size = VARSIZE_ANY(value);
 	MemoryContext caller = MemoryContextSwitchTo(cache->query.context);
 	struct varlena *plain;
 
 	cache->key_size = 0;
+	cache->fixed_key = 0;
 	cache->row_length = -1;
 	cache->repeat.lengths = 0;
 	if (cache->expanded != NULL)
@@ -101,11 +143,13 @@ cache_fill(ArgumentCache *cache, Datum datum, bool is_ball)
 	else
 		query_prepare(&cache->query, topk_from_datum(PointerGetDatum(plain)));
 	cache->key_size = size;
+	if (cache->is_fixed[argument])
+		cache->fixed_key = datum;
 }
 
 /*
- * Measures are symmetric, so either argument will do as the query; two misses
- * in a row mean that the wrong one was chosen.
+ * Measures are symmetric, so either argument will do as the query.  A fixed one
+ * is best.  Otherwise two misses in a row mean that the wrong one was chosen.
  */
 static pg_attribute_always_inline ArgumentCache *
 split_arguments(FunctionCallInfo fcinfo, Topk *row)
@@ -115,9 +159,11 @@ split_arguments(FunctionCallInfo fcinfo, Topk *row)
 
 	if (missed)
 	{
-		if (cache->missed)
+		if (cache->is_fixed[0] != cache->is_fixed[1])
+			cache->argument = cache->is_fixed[1];
+		else if (cache->missed)
 			cache->argument = 1 - cache->argument;
-		cache_fill(cache, PG_GETARG_DATUM(cache->argument), false);
+		cache_fill(cache, fcinfo, cache->argument, false);
 	}
 	cache->missed = missed;
 	*row = PG_GETARG_TOPK(1 - cache->argument);
@@ -216,7 +262,7 @@ call_center(FunctionCallInfo fcinfo)
 		return center;
 	cache = get_cache(fcinfo);
 	if (!cache_holds(cache, center))
-		cache_fill(cache, center, false);
+		cache_fill(cache, fcinfo, 0, false);
 	return PointerGetDatum(cache->expanded);
 }
 
@@ -226,7 +272,7 @@ cached_ball(FunctionCallInfo fcinfo)
 	ArgumentCache *cache = get_cache(fcinfo);
 
 	if (!cache_holds(cache, PG_GETARG_DATUM(1)))
-		cache_fill(cache, PG_GETARG_DATUM(1), true);
+		cache_fill(cache, fcinfo, 1, true);
 	return cache;
 }
 
