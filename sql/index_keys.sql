@@ -8,6 +8,9 @@ CREATE TABLE scoped AS TABLE plain;
 CREATE INDEX ON plain USING ktlsh (ranking);
 CREATE INDEX ON scoped USING ktlsh (tenant, ranking);
 
+-- Before 17, the server also tries a scan without a later column's array.  It should lose.
+ANALYZE scoped;
+SET cpu_tuple_cost = 1;
 -- #a is short, #b long and #t tied.  The values must come in a sequential scan's order.
 CREATE FUNCTION try(scan text, value text, clauses text) RETURNS text LANGUAGE sql AS $$
 	SELECT format('%-46s | %s', string_agg(DISTINCT CASE

@@ -7,6 +7,7 @@
 
 #include "catalog/pg_type_d.h"
 #include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
 #include "nodes/pathnodes.h"
 
 #include "measure/measure.h"
@@ -86,6 +87,13 @@ make_double(double value)
 {
 	return makeConst(FLOAT8OID, -1, InvalidOid, sizeof(float8), Float8GetDatum(value),
 					 false, FLOAT8PASSBYVAL);
+}
+
+/* The RestrictInfos in one arm of an OR. */
+static inline List *
+conjuncts_of(Node *arm)
+{
+	return is_andclause(arm) ? ((BoolExpr *) arm)->args : list_make1(arm);
 }
 
 /* catalog.c */

@@ -13,8 +13,6 @@
 /* rows.c */
 extern bool estimate_clauses(PlannerInfo *root, List *clauses);
 extern bool any_mentions_measure(List *clauses);
-extern double join_skew(PlannerInfo *root, const RelOptInfo *rel,
-						RestrictInfo *equality);
 extern void estimate_query(PlannerInfo *root, const RelOptInfo *planned);
 extern void estimate_parameterized(PlannerInfo *root, RelOptInfo *rel);
 extern void estimate_child_join(PlannerInfo *root, RelOptInfo *join, RelOptInfo *outer,
@@ -41,6 +39,11 @@ extern void examine_ranking(PlannerInfo *root, Node *ranking, int relid,
 							VariableStatData *column);
 extern Selectivity condition_selectivity(PlannerInfo *root, Condition condition,
 										 int relid, const SpecialJoinInfo *join);
+
+/* skew.c */
+extern double join_skew(PlannerInfo *root, const RelOptInfo *rel,
+						RestrictInfo *equality);
+extern void charge_rivals_for_skew(const RelOptInfo *rel);
 
 /* keys.c */
 extern double rows_a_key(PlannerInfo *root, const Call *call);

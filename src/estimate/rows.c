@@ -24,12 +24,6 @@ arms_of(const RestrictInfo *either)
 	return castNode(BoolExpr, either->orclause)->args;
 }
 
-static List *
-conjuncts_of(Node *arm)
-{
-	return is_andclause(arm) ? ((BoolExpr *) arm)->args : list_make1(arm);
-}
-
 /*
  * The server knows better if the measure itself has statistics, from an index or
  * CREATE STATISTICS; and an equality that can be hashed is a join like any other.
@@ -182,30 +176,6 @@ scan_selectivity(PlannerInfo *root, const RelOptInfo *rel, List *restrictions)
 	}
 	return share *
 		   clauselist_selectivity(root, others, (int) rel->relid, JOIN_INNER, NULL);
-}
-
-/*
- * The server takes a scan for an outer row's value to find an average value's rows.
- * But the common values of a join's inner side may be common on its outer side too,
- * as in a self-join.  This is the factor by which it then finds more.
- */
-double
-join_skew(PlannerInfo *root, const RelOptInfo *rel, RestrictInfo *equality)
-{
-	SpecialJoinInfo join = {.type = T_SpecialJoinInfo, .jointype = JOIN_INNER};
-	Selectivity one;
-	Selectivity all;
-
-	if (!equality->can_join || !(bms_equal(equality->left_relids, rel->relids) ||
-								 bms_equal(equality->right_relids, rel->relids)))
-		return 1;
-	join.min_righthand = join.syn_righthand = rel->relids;
-	join.min_lefthand = join.syn_lefthand =
-		bms_difference(equality->clause_relids, rel->relids);
-	one =
-		clause_selectivity(root, (Node *) equality, (int) rel->relid, JOIN_INNER, NULL);
-	all = clause_selectivity(root, (Node *) equality, 0, JOIN_INNER, &join);
-	return one > 0 ? Max(all / one, 1) : 1;
 }
 
 bool

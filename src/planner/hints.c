@@ -1,14 +1,17 @@
 /*
  * Our paths under another library's hints.
  *
- * pg_hint_plan's hook drops a hinted table's paths, and has the server make them again
- * under settings that it puts back before it returns.  Ours must be made meanwhile, and
- * the only code of ours that the server calls then is an index's cost estimator.  So
- * while another hook runs, each ktlsh index has a stand-in for that, and looks worth a
- * path with no condition.  The server costs that path and drops it, since the index
- * claims neither plain nor bitmap scans.
+ * To apply a hint such as NoIndexScan, pg_hint_plan's hook drops the table's paths,
+ * changes enable_indexscan, has the server make the paths again, and puts the setting
+ * back.  Our paths obey the hint only if they are made before that last step.
  *
- * Several hooks may do this in turn, and the last one decides.
+ * The only code of ours that the server can call at that time is an index's cost
+ * estimator.  So while another library's hook runs, each ktlsh index has the estimator
+ * on_fresh_paths(), and claims that it can be scanned with no condition.  If the server
+ * makes paths again, it asks for the cost of such a scan, and we then add ours.  It
+ * drops that scan itself, since the index claims neither plain nor bitmap scans.
+ *
+ * Several hooks may do this in turn.  Each drops the paths of those before it.
  */
 #include "postgres.h"
 
@@ -18,8 +21,7 @@ typedef struct Watch
 {
 	const RelOptInfo *rel;
 	List *proven; /* the OIDs of the indexes whose predicate the query implies */
-	List *paths;
-	List *indexes; /* all that the table had when those were made */
+	bool has_added_paths;
 } Watch;
 
 static Watch watch;
@@ -66,7 +68,7 @@ stop_watching(const RelOptInfo *rel)
 	}
 }
 
-/* Of the stand-ins' paths, the one that the server costs first each time. */
+/* Of the watched indexes' paths, the one that the server costs first each time. */
 static bool
 is_first_path(const IndexPath *path)
 {
@@ -90,35 +92,28 @@ on_fresh_paths(PlannerInfo *root, IndexPath *path, double loop_count, Cost *star
 			   double *pages)
 {
 	RelOptInfo *rel = path->indexinfo->rel;
-	List *others = rel->pathlist;
 
 	*startup = *total = *selectivity = *correlation = *pages = 0;
 	if (rel != watch.rel || !is_first_path(path))
 		return;
 	stop_watching(rel);
-	estimate_parameterized(root, rel);
-
-	/* The server has more to make, and those must be charged before they meet ours. */
-	rel->pathlist = NIL;
 	add_index_paths(root, rel);
-	watch.paths = rel->pathlist;
-	watch.indexes = list_copy(rel->indexlist);
-	rel->pathlist = others;
+	watch.has_added_paths = true;
 	start_watching(rel);
 }
 
-/* Returns our paths, if they were made meanwhile, for add_hinted_paths(). */
-List *
+/* Returns whether the hook had the paths made again, and ours with them. */
+bool
 run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root, RelOptInfo *rel,
 				  Index number, RangeTblEntry *entry)
 {
 	Watch outer = watch; /* planning can call a function that plans */
-	List *volatile paths = NIL;
+	volatile bool has_added_paths = false;
 
 	if (entry->tablesample != NULL || catalog_get() == NULL || our_indexes(rel) == NIL)
 	{
 		hook(root, rel, number, entry);
-		return NIL;
+		return false;
 	}
 	watch = (Watch){rel};
 	start_watching(rel);
@@ -126,15 +121,12 @@ run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root, RelOptInfo
 	{
 		hook(root, rel, number, entry);
 		stop_watching(rel);
-
-		/* A later hook may have freed an index that they scan. */
-		if (list_difference_ptr(watch.indexes, rel->indexlist) == NIL)
-			paths = watch.paths;
+		has_added_paths = watch.has_added_paths;
 	}
 	PG_FINALLY();
 	{
 		watch = outer;
 	}
 	PG_END_TRY();
-	return paths;
+	return has_added_paths;
 }

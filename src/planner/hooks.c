@@ -31,17 +31,17 @@ static void
 plan_relation(PlannerInfo *root, RelOptInfo *rel, Index number, RangeTblEntry *entry,
 			  set_rel_pathlist_hook_type next)
 {
-	List *hinted = NIL;
+	bool is_hinted = false;
 
 	if (catalog_get() != NULL)
 		estimate_query(root, rel);
 	if (next != NULL)
-		hinted = run_pathlist_hook(next, root, rel, number, entry);
+		is_hinted = run_pathlist_hook(next, root, rel, number, entry);
 	if (rel->rtekind != RTE_RELATION || entry->inh || rel->fdwroutine != NULL ||
 		IS_DUMMY_REL(rel) || catalog_get() == NULL)
 		return;
-	if (hinted != NIL)
-		add_hinted_paths(root, rel, hinted);
+	if (is_hinted)
+		estimate_parameterized(root, rel);
 	else if (entry->tablesample == NULL)
 		add_index_paths(root, rel);
 	speed_up_filters(root, rel);
@@ -129,6 +129,8 @@ on_new_table(RelOptInfo *rel)
 		/* Its paths are add_index_paths()'s to build. */
 		index->amhasgettuple = index->amhasgetbitmap = index->amcanorderbyop = false;
 		set_pathlist_hook();
+		if (ranking_column(index) > 0)
+			charge_rivals_for_skew(rel);
 	}
 }
 

@@ -93,9 +93,8 @@ could_reveal_rows(Node *expression, Oid extension)
 
 /* The clauses are all that the index could search for. */
 void
-add_ordered_path(const Access *access, IndexOptInfo *index, List *clauses)
+add_ordered_path(PlannerInfo *root, IndexOptInfo *index, List *clauses)
 {
-	PlannerInfo *root = access->root;
 	List *keys = NIL;
 	bool may_stop = false;
 	PathKey *key;
@@ -103,7 +102,10 @@ add_ordered_path(const Access *access, IndexOptInfo *index, List *clauses)
 	Expr *ordering;
 	ListCell *cell;
 
-	if (root->query_pathkeys == NIL)
+	/* A table that needs another's rows is a join's inner side, whose order is lost. */
+	if (root->query_pathkeys == NIL || index->rel->lateral_relids != NULL ||
+		(index->indpred != NIL && !index->predOK) ||
+		(ranking_column(index) > 0 && clauses == NIL))
 		return;
 	key = linitial(root->query_pathkeys);
 	if (!match_sort_key(root, key, index, &call))
@@ -134,9 +136,8 @@ add_ordered_path(const Access *access, IndexOptInfo *index, List *clauses)
 			key->pk_opfamily)
 		return;
 
-	add_path(index->rel,
-			 (Path *) create_index_path(root, index, keys, list_make1(ordering),
-										list_make1_int(ranking_column(index)),
-										list_make1(key), ForwardScanDirection, false,
-										access->outer, access->loop_count, false));
+	add_path(index->rel, (Path *) create_index_path(
+							 root, index, keys, list_make1(ordering),
+							 list_make1_int(ranking_column(index)), list_make1(key),
+							 ForwardScanDirection, false, NULL, 1, false));
 }

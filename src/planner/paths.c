@@ -1,23 +1,31 @@
 /*
- * The paths that use a ktlsh index.  The server builds none itself: it would know
- * no comparison of a measure, and would search an index with a scope left out.
+ * The paths that search a ktlsh index for a condition.
+ *
+ * The server's create_index_paths() finds them, with their joins, ORs and
+ * intersections. It is run on a copy of the table, whose conditions have stand-ins that
+ * it can match to the index.  The paths that use one of our indexes then move to the
+ * real table.
  */
 #include "postgres.h"
 
-#include "optimizer/appendinfo.h"
+#include "access/table.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/pathnode.h"
+#include "parser/parsetree.h"
 
 #include "compat.h"
 #include "planner/planner.h"
 
-/* Unions of outer tables are tried up to this many sets. */
-#define MOST_OUTER_SETS 32
+/* For a path that the index cannot carry out.  Such a path is never adopted. */
+#define IMPOSSIBLE_COST 1e100
 
-typedef struct ScopeColumn
+typedef struct IndexCopy
 {
-	IndexOptInfo *index;
-	int column;
-} ScopeColumn;
+	IndexOptInfo info;
+	IndexOptInfo *real;
+	const Access *access;
+	List *clauses; /* what it can search for without a join or an OR */
+} IndexCopy;
 
 List *
 our_indexes(const RelOptInfo *rel)
@@ -35,237 +43,182 @@ our_indexes(const RelOptInfo *rel)
 	return indexes;
 }
 
-static RelOptInfo *
-top_parent(PlannerInfo *root, RelOptInfo *rel)
-{
-	return IS_OTHER_REL(rel)
-			   ? find_base_rel(root, bms_singleton_member(rel->top_parent_relids))
-			   : rel;
-}
-
-static Node *
-translate_for_child(PlannerInfo *root, Node *node, const RelOptInfo *rel)
-{
-	AppendRelInfo *link;
-
-	if (!IS_OTHER_REL(rel))
-		return node;
-	link = root->append_rel_array[rel->relid];
-	node =
-		translate_for_child(root, node, find_base_rel(root, (int) link->parent_relid));
-	return adjust_appendrel_attrs(root, node, 1, &link);
-}
-
-/*
- * A join on "measure = value" is kept in an equivalence class, and not with the
- * table's join clauses.  It only implies a ball, so the join still tests it.
- */
-static List *
-measure_equalities(const Access *access)
-{
-	PlannerInfo *root = access->root;
-	RelOptInfo *top = top_parent(root, access->rel);
-	List *equalities = NIL;
-
-	for (int i = -1; (i = bms_next_member(top->eclass_indexes, i)) >= 0;)
-	{
-		const EquivalenceClass *class = list_nth(root->eq_classes, i);
-		ListCell *cell;
-
-		foreach(cell, class->ec_has_const ? NIL : class->ec_sources)
-		{
-			RestrictInfo *source = lfirst(cell);
-			Condition condition;
-
-			if (bms_is_subset(source->clause_relids, top->relids) ||
-				!join_clause_is_movable_to(source, top))
-				continue;
-			source = (RestrictInfo *) translate_for_child(root, (Node *) source,
-														  access->rel);
-			if (match_condition((Node *) source->clause, &condition) &&
-				bms_is_member((int) access->rel->relid,
-							  pull_varnos(root, condition.measured)))
-				equalities = lappend(equalities, source);
-		}
-	}
-	return equalities;
-}
-
+/* Is the path for the table's own conditions, as opposed to a join's or an OR's? */
 static bool
-is_scope_member(PlannerInfo *root, RelOptInfo *rel, EquivalenceClass *class,
-				EquivalenceMember *member, void *argument)
-{
-	const ScopeColumn *scope = argument;
-
-	return serves_column(scope->index, scope->column, class->ec_collation,
-						 (Node *) member->em_expr);
-}
-
-static List *
-scope_equalities(const Access *access)
-{
-	List *equalities = NIL;
-	ListCell *cell;
-
-	foreach(cell, access->rel->has_eclass_joins ? access->indexes : NIL)
-	{
-		ScopeColumn scope = {lfirst(cell)};
-
-		for (; scope.column < ranking_column(scope.index); scope.column++)
-			equalities =
-				list_concat(equalities, generate_implied_equalities_for_column(
-											access->root, access->rel, is_scope_member,
-											&scope, access->rel->lateral_referencers));
-	}
-	return equalities;
-}
-
-static List *
-add_set(List *sets, Relids set)
+is_plain_search(const IndexPath *path)
 {
 	ListCell *cell;
 
-	foreach(cell, sets)
+	foreach(cell, path->indexclauses)
 	{
-		if (bms_equal(lfirst(cell), set))
-			return sets;
+		if (!list_member_ptr(path->indexinfo->indrestrictinfo,
+							 lfirst_node(IndexClause, cell)->rinfo))
+			return false;
 	}
-	return lappend(sets, set);
+	return path->indexinfo->indpred == NIL || path->indexinfo->predOK;
 }
 
-/* The sets of outer tables that could give a scan its keys, the least first. */
-static List *
-outer_sets(const Access *access, List *equalities)
+/* The server calls this for each path that it makes on a copy of one of our indexes. */
+static void
+on_new_path(PlannerInfo *root, IndexPath *path, double loop_count, Cost *startup,
+			Cost *total, Selectivity *selectivity, double *correlation, double *pages)
 {
-	RelOptInfo *rel = access->rel;
-	List *joins = list_concat(scope_equalities(access), equalities);
-	List *sets = list_make1(rel->lateral_relids);
+	IndexCopy *index = (IndexCopy *) path->indexinfo;
+	bool is_plain = is_plain_search(path);
+
+	path->indexclauses = search_keys(index->access, index->real, path->indexclauses);
+	if (path->indexclauses == NIL)
+	{
+		*startup = *total = IMPOSSIBLE_COST;
+		*selectivity = *correlation = *pages = 1;
+		return;
+	}
+	if (is_plain)
+		index->clauses = path->indexclauses;
+	path->indexinfo = index->real;
+	ktlsh_cost_estimate(root, path, loop_count, startup, total, selectivity,
+						correlation, pages);
+	path->indexinfo = &index->info;
+}
+
+/* A table's access method need not have them.  The table is locked already. */
+static bool
+has_bitmap_scans(const Access *access)
+{
+	Relation table =
+		table_open(planner_rt_fetch(access->rel->relid, access->root)->relid, NoLock);
+	bool has_them = table->rd_tableam->scan_bitmap_next_tuple != NULL;
+
+	table_close(table, NoLock);
+	return has_them;
+}
+
+/* The other indexes have their plain scans already, and only join in bitmaps here. */
+static IndexCopy *
+copy_index(const Access *access, IndexOptInfo *index, RelOptInfo *table)
+{
+	IndexCopy *copy = palloc(sizeof(IndexCopy));
+	bool is_ours = list_member_ptr(access->indexes, index);
+
+	*copy = (IndexCopy){*index, index, access};
+	copy->info.rel = table;
+	copy->info.indrestrictinfo = table->baserestrictinfo;
+	copy->info.sortopfamily = NULL;
+	copy->info.amcanorderbyop = copy->info.amcanparallel = false;
+	copy->info.amhasgettuple = is_ours;
+	if (is_ours)
+	{
+		copy->info.amhasgetbitmap = has_bitmap_scans(access);
+		copy->info.amcostestimate = on_new_path;
+	}
+	return copy;
+}
+
+static RelOptInfo *
+copy_table(Access *access)
+{
+	RelOptInfo *copy = makeNode(RelOptInfo);
 	ListCell *cell;
 
-	foreach(cell, rel->joininfo)
-	{
-		if (join_clause_is_movable_to(lfirst(cell), rel))
-			joins = lappend(joins, lfirst(cell));
-	}
-	foreach(cell, joins)
-	{
-		const RestrictInfo *join = lfirst(cell);
-		int known = list_length(sets);
-		Relids outer;
-
-		if (join->pseudoconstant || !could_use_clause(access, (Node *) join->clause))
-			continue;
-		outer = bms_difference(join->clause_relids, rel->relids);
-		if (bms_is_empty(outer))
-			continue;
-		for (int i = 0; i < known && (i == 0 || list_length(sets) < MOST_OUTER_SETS);
-			 i++)
-			sets = add_set(sets, bms_union(list_nth(sets, i), outer));
-	}
-	return sets;
+	*copy = *access->rel;
+	copy->baserestrictinfo = with_stand_ins(access, copy->baserestrictinfo);
+	copy->joininfo = list_concat(with_stand_ins(access, copy->joininfo),
+								 stand_ins_for_equalities(access));
+	copy->indexlist = copy->pathlist = copy->partial_pathlist = copy->ppilist = NIL;
+	foreach(cell, access->rel->indexlist)
+		copy->indexlist =
+			lappend(copy->indexlist, copy_index(access, lfirst(cell), copy));
+	return copy;
 }
 
-/* As the server guesses how often a scan repeats: by the smallest outer table. */
-static double
-count_loops(const PlannerInfo *root, Relids outer)
-{
-	double fewest = 0;
+#define clone_path(type, path)                                                         \
+	((type *) memcpy(palloc(sizeof(type)), path, sizeof(type)))
 
-	for (int i = -1; (i = bms_next_member(outer, i)) >= 0;)
-	{
-		RelOptInfo *rel =
-			i < root->simple_rel_array_size ? root->simple_rel_array[i] : NULL;
+static Path *adopt(const Access *access, Path *path, bool in_bitmap, bool *uses_ours);
 
-		if (rel != NULL && !IS_DUMMY_REL(rel) && (fewest == 0 || rel->rows < fewest))
-			fewest = rel->rows;
-	}
-	return Max(fewest, 1);
-}
-
-/* The conditions that every row must meet, given the rows of the outer tables. */
 static List *
-restrictions_at(const Access *access, List *equalities)
+adopt_bitmaps(const Access *access, List *paths, bool *uses_ours)
 {
-	RelOptInfo *rel = access->rel;
-	List *restrictions;
-	Relids known;
+	List *adopted = NIL;
 	ListCell *cell;
 
-	if (bms_is_empty(access->outer))
-		return rel->baserestrictinfo;
-	restrictions = list_concat_copy(
-		rel->baserestrictinfo,
-		get_baserel_parampathinfo(access->root, rel, access->outer)->ppi_clauses);
-	known = bms_union(access->outer, rel->relids);
-	foreach(cell, equalities)
-	{
-		if (bms_is_subset(lfirst_node(RestrictInfo, cell)->clause_relids, known))
-			restrictions = lappend(restrictions, lfirst(cell));
-	}
-	return restrictions;
+	foreach(cell, paths)
+		adopted = lappend(adopted, adopt(access, lfirst(cell), true, uses_ours));
+	return adopted;
 }
 
-IndexPath *
-make_range_path(const Access *access, IndexOptInfo *index, List *clauses)
+static IndexPath *
+adopt_scan(const Access *access, IndexPath *path, bool in_bitmap, bool *uses_ours)
 {
-	return create_index_path(access->root, index, clauses, NIL, NIL, NIL,
-							 ForwardScanDirection, false, access->outer,
-							 access->loop_count, false);
+	IndexPath *scan = clone_path(IndexPath, path);
+	bool is_ours = path->indexinfo->amcostestimate == on_new_path;
+	ListCell *cell;
+
+	*uses_ours |= is_ours;
+	scan->indexinfo = ((IndexCopy *) path->indexinfo)->real;
+	scan->indexclauses = NIL;
+	foreach(cell, path->indexclauses)
+	{
+		IndexClause *clause = with_source(access, lfirst(cell));
+
+		/* A bitmap scan rechecks "rinfo" ahead of any policy, so it must not leak. */
+		if (in_bitmap &&
+			!restriction_is_securely_promotable(clause->rinfo, access->rel))
+			clause->rinfo = linitial(clause->indexquals);
+		scan->indexclauses = lappend(scan->indexclauses, clause);
+	}
+	return scan;
+}
+
+/* The same path on the real table.  Paths share their parts, so each is cloned. */
+static Path *
+adopt(const Access *access, Path *path, bool in_bitmap, bool *uses_ours)
+{
+	if (IsA(path, BitmapHeapPath))
+	{
+		BitmapHeapPath *heap = clone_path(BitmapHeapPath, path);
+
+		heap->bitmapqual = adopt(access, heap->bitmapqual, true, uses_ours);
+		path = &heap->path;
+	}
+	else if (IsA(path, BitmapAndPath))
+	{
+		BitmapAndPath *both = clone_path(BitmapAndPath, path);
+
+		both->bitmapquals = adopt_bitmaps(access, both->bitmapquals, uses_ours);
+		path = &both->path;
+	}
+	else if (IsA(path, BitmapOrPath))
+	{
+		BitmapOrPath *either = clone_path(BitmapOrPath, path);
+
+		either->bitmapquals = adopt_bitmaps(access, either->bitmapquals, uses_ours);
+		path = &either->path;
+	}
+	else
+		path =
+			&adopt_scan(access, castNode(IndexPath, path), in_bitmap, uses_ours)->path;
+
+	path->parent = access->rel;
+	path->param_info =
+		get_baserel_parampathinfo(access->root, access->rel, PATH_REQ_OUTER(path));
+	if (path->param_info != NULL)
+		path->rows = path->param_info->ppi_rows;
+	return path;
 }
 
 static void
-add_paths_at(const Access *access, List *restrictions, bool may_order)
-{
-	List *range_paths = NIL;
-	ListCell *cell;
-
-	foreach(cell, access->indexes)
-	{
-		List *clauses;
-
-		if (!match_index(access, lfirst(cell), restrictions, &clauses))
-			continue;
-		if (may_order)
-			add_ordered_path(access, lfirst(cell), clauses);
-		if (clauses == NIL)
-			continue;
-		range_paths =
-			lappend(range_paths, make_range_path(access, lfirst(cell), clauses));
-
-		/* This frees no IndexPath that it rejects. */
-		add_path(access->rel, llast(range_paths));
-	}
-	add_bitmap_path(access, range_paths, restrictions);
-}
-
-/*
- * A scan of another index for the outer row's scope measures every row of it.  Ours
- * are charged for large scopes, and so must those be.
- */
-static void
-charge_for_skew(const Access *access)
+adopt_paths(const Access *access, List *paths, void (*add)(RelOptInfo *, Path *))
 {
 	ListCell *cell;
 
-	foreach(cell, access->rel->pathlist)
+	foreach(cell, paths)
 	{
-		Path *path = lfirst(cell);
-		Path *scan =
-			IsA(path, BitmapHeapPath) ? ((BitmapHeapPath *) path)->bitmapqual : path;
-		ListCell *key;
+		bool uses_ours = false;
+		Path *path = adopt(access, lfirst(cell), false, &uses_ours);
 
-		if (path->param_info == NULL || !IsA(scan, IndexPath) ||
-			!any_mentions_measure(access->rel->joininfo))
-			continue;
-		foreach(key, ((IndexPath *) scan)->indexclauses)
-		{
-			RestrictInfo *source = lfirst_node(IndexClause, key)->rinfo;
-
-			if (source->mergeopfamilies != NIL &&
-				could_use_clause(access, (Node *) source->clause))
-				path->total_cost += (path->total_cost - path->startup_cost) *
-									(join_skew(access->root, access->rel, source) - 1);
-		}
+		if (uses_ours && path->total_cost < IMPOSSIBLE_COST)
+			add(access->rel, path);
 	}
 }
 
@@ -287,8 +240,7 @@ void
 add_index_paths(PlannerInfo *root, RelOptInfo *rel)
 {
 	Access access = {root, rel, our_indexes(rel)};
-	List *equalities;
-	List *sets;
+	RelOptInfo *copy;
 	ListCell *cell;
 
 	if (access.indexes == NIL || is_at_cursor(rel))
@@ -296,33 +248,27 @@ add_index_paths(PlannerInfo *root, RelOptInfo *rel)
 		estimate_parameterized(root, rel);
 		return;
 	}
-
-	access.may_cap = is_own_scan(root, rel);
-	equalities = measure_equalities(&access);
-	sets = outer_sets(&access, equalities);
-	foreach(cell, sets)
-		get_baserel_parampathinfo(root, rel, lfirst(cell));
-	estimate_parameterized(root, rel);
-	charge_for_skew(&access);
-
-	/* A join keeps the order of its outer side alone. */
-	foreach(cell, sets)
+	copy = copy_table(&access);
+	foreach(cell, access.indexes)
+		access.is_worth_asking |= ranking_column(lfirst(cell)) > 0;
+	if (access.is_worth_asking || access.stand_ins != NIL)
 	{
-		access.outer = lfirst(cell);
-		access.loop_count = count_loops(root, access.outer);
-		add_paths_at(&access, restrictions_at(&access, equalities),
-					 foreach_current_index(cell) == 0);
+		access.may_cap = is_own_scan(root, rel);
+		create_index_paths(root, copy);
 	}
-}
 
-/* For paths that add_index_paths() made apart from the table's others. */
-void
-add_hinted_paths(PlannerInfo *root, RelOptInfo *rel, List *paths)
-{
-	Access access = {root, rel, our_indexes(rel)};
-	ListCell *cell;
+	/* A path in a nested loop must have its rows before it is compared with others. */
+	foreach(cell, copy->pathlist)
+		get_baserel_parampathinfo(root, rel, PATH_REQ_OUTER((Path *) lfirst(cell)));
+	estimate_parameterized(root, rel);
+	adopt_paths(&access, copy->pathlist, add_path);
+	adopt_paths(&access, copy->partial_pathlist, add_partial_path);
 
-	charge_for_skew(&access);
-	foreach(cell, paths)
-		add_path(rel, lfirst(cell));
+	foreach(cell, copy->indexlist)
+	{
+		const IndexCopy *index = lfirst(cell);
+
+		if (index->info.amcostestimate == on_new_path)
+			add_ordered_path(root, index->real, index->clauses);
+	}
 }

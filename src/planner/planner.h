@@ -11,37 +11,39 @@
 
 #include "estimate/estimate.h"
 
-/* The making of paths for one table, with one set of outer tables. */
+/* The making of one table's paths. */
 typedef struct Access
 {
 	PlannerInfo *root;
 	RelOptInfo *rel;
 	List *indexes; /* ours */
-	Relids outer;
-	double loop_count;
-	bool may_cap; /* ktlsh.probes may apply to the query's own conditions */
+	List *stand_ins;
+	bool is_worth_asking; /* an index may serve a condition that has no stand-in */
+	bool may_cap;		  /* ktlsh.probes may apply to the query's own conditions */
 } Access;
 
-/* clauses.c */
-extern bool serves_column(IndexOptInfo *index, int column, Oid collation,
-						  Node *operand);
-extern bool could_use_clause(const Access *access, Node *clause);
-extern bool match_index(const Access *access, IndexOptInfo *index, List *restrictions,
-						List **clauses);
+/* What the server is shown in the place of a condition. */
+typedef struct StandIn
+{
+	RestrictInfo info;
+	RestrictInfo *source;
+	bool is_lossy; /* it holds for more rows than its source does */
+} StandIn;
+
+/* stand_ins.c */
+extern List *with_stand_ins(Access *access, List *restrictions);
+extern List *stand_ins_for_equalities(Access *access);
+extern IndexClause *with_source(const Access *access, const IndexClause *clause);
+
+/* search_keys.c */
+extern List *search_keys(const Access *access, IndexOptInfo *index, List *matched);
 
 /* paths.c */
 extern List *our_indexes(const RelOptInfo *rel);
-extern IndexPath *make_range_path(const Access *access, IndexOptInfo *index,
-								  List *clauses);
 extern void add_index_paths(PlannerInfo *root, RelOptInfo *rel);
-extern void add_hinted_paths(PlannerInfo *root, RelOptInfo *rel, List *paths);
-
-/* bitmap.c */
-extern void add_bitmap_path(const Access *access, List *range_paths,
-							List *restrictions);
 
 /* ordered.c */
-extern void add_ordered_path(const Access *access, IndexOptInfo *index, List *clauses);
+extern void add_ordered_path(PlannerInfo *root, IndexOptInfo *index, List *clauses);
 
 /* filters.c */
 extern void speed_up_filters(PlannerInfo *root, RelOptInfo *rel);
@@ -57,7 +59,7 @@ extern bool is_own_scan(PlannerInfo *root, const RelOptInfo *rel);
 extern void install_planner_hooks(void);
 
 /* hints.c */
-extern List *run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root,
-							   RelOptInfo *rel, Index number, RangeTblEntry *entry);
+extern bool run_pathlist_hook(set_rel_pathlist_hook_type hook, PlannerInfo *root,
+							  RelOptInfo *rel, Index number, RangeTblEntry *entry);
 
 #endif

@@ -7,6 +7,7 @@
 #include "postgres.h"
 
 #include "fmgr.h"
+#include "optimizer/cost.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 #include "utils/guc.h"
@@ -22,6 +23,9 @@ static void
 make_paths(PlannerInfo *root, RelOptInfo *rel, const char *off)
 {
 	int level = NewGUCNestLevel();
+#if PG_VERSION_NUM >= 190000
+	uint64 mask = rel->pgs_mask;
+#endif
 
 	ereport(NOTICE, errmsg("paths made afresh"));
 	if (off != NULL && strcmp(off, "indexes") == 0)
@@ -32,10 +36,19 @@ make_paths(PlannerInfo *root, RelOptInfo *rel, const char *off)
 	else if (off != NULL)
 		set_config_option(off, "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true,
 						  0, false);
+#if PG_VERSION_NUM >= 190000
+	/* From 19, the costs go by the table's mask, and no longer by the settings. */
+	rel->pgs_mask &=
+		~((enable_seqscan ? 0 : PGS_SEQSCAN) | (enable_indexscan ? 0 : PGS_INDEXSCAN) |
+		  (enable_bitmapscan ? 0 : PGS_BITMAPSCAN));
+#endif
 	rel->pathlist = rel->partial_pathlist = NIL;
 	add_path(rel, create_seqscan_path(root, rel, rel->lateral_relids, 0));
 	create_index_paths(root, rel);
 	AtEOXact_GUC(true, level);
+#if PG_VERSION_NUM >= 190000
+	rel->pgs_mask = mask;
+#endif
 }
 
 static void
