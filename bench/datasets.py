@@ -184,6 +184,10 @@ class Dataset:
         """Built in one go and never written to, so it has no pending list."""
         return self.index(self.arrays(), "gin (items)")
 
+    def rum(self) -> Indexed:
+        self.server.run("CREATE EXTENSION IF NOT EXISTS rum")
+        return self.index(self.arrays("rum"), "rum (items)")
+
     def ktlsh(self) -> Indexed:
         return self.index(self.rankings(), "ktlsh (ranking)")
 

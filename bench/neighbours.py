@@ -6,7 +6,7 @@ Equal values make the rows arbitrary, but not the values, so the checks compare 
 import math
 from collections.abc import Sequence
 
-from . import methods
+from . import methods, rum
 from .datasets import Indexed
 from .measures import Measure
 from .methods import Method
@@ -49,20 +49,24 @@ def array_scan(table: str, measure: Measure) -> Method:
 
 
 def contenders(queries: Queries, measure: Measure) -> list[Method]:
-    """ktlsh, GIN and the floor, whose answers this stores.
+    """ktlsh, its indexed peers and the floor, whose answers this stores.
 
-    The tenth value is not known beforehand, so GIN needs all the query's items.
+    The tenth value is not known beforehand, so a peer needs all the query's items.
     """
-    target, gin = queries.dataset.ktlsh(), queries.dataset.gin()
+    dataset = queries.dataset
+    target, in_gin, in_rum = dataset.ktlsh(), dataset.gin(), dataset.rum()
     ours = queries.preferably_unforced(ktlsh(target, measure))
     queries.store(ours)
-    theirs = _peer_sql(gin.table, measure, "items && q.items")
-    floor = topk_sql(target.table, measure, methods.IN_ANSWER)
-    return [
-        ours,
-        methods.gin("GIN `&&` and a sort", gin, theirs),
-        methods.floor(target.table, floor),
+    by_gin = _peer_sql(in_gin.table, measure, "items && q.items")
+    by_rum = _peer_sql(in_rum.table, measure, "items && q.items")
+    peers = [
+        methods.gin("GIN `&&` and a sort", in_gin, by_gin),
+        rum.scan("RUM `&&` and a sort", in_rum, by_rum),
     ]
+    if measure.ignores_order:
+        peers.append(rum.ordered("RUM `<=>`", in_rum, measure, COUNT))
+    floor = topk_sql(target.table, measure, methods.IN_ANSWER)
+    return [ours, *peers, methods.floor(target.table, floor)]
 
 
 def _are_close(a: Sequence[float], b: Sequence[float]) -> bool:
@@ -81,13 +85,13 @@ def check_same(queries: Queries, every: Sequence[Method]) -> None:
                 raise queries.disagreement(first, method, index)
 
 
-def check_with_gin(
-    queries: Queries, measure: Measure, ours: Method, gin: Method
+def check_with_peers(
+    queries: Queries, measure: Measure, ours: Method, peers: Sequence[Method]
 ) -> float:
-    """The share of the neighbours that GIN finds.
+    """Check the peers' answers, and return the share of the neighbours that they find.
 
-    It cannot find rows that share no item with the query, and is not charged for
-    them: it borrows ktlsh's.
+    GIN and RUM cannot find rows that share no item with the query. They are not
+    charged for those: the check adds ktlsh's to their answers.
     """
     expected = queries.answers(ours, VALUES)
     if any(len(v or []) != min(COUNT, queries.dataset.rows) for v in expected):
@@ -95,9 +99,10 @@ def check_with_gin(
     disjoint = queries.answers(
         ours, f"{VALUES} FILTER (WHERE topk_overlap(r.ranking, q.ranking) = 0)"
     )
-    for index, found in enumerate(queries.answers(gin, VALUES)):
-        merged = sorted((found or []) + (disjoint[index] or []))
-        nearest = merged[-COUNT:] if measure.is_similarity else merged[:COUNT]
-        if not _are_close(nearest, expected[index]):
-            raise queries.disagreement(ours, gin, index)
+    for peer in peers:
+        for index, found in enumerate(queries.answers(peer, VALUES)):
+            merged = sorted((found or []) + (disjoint[index] or []))
+            nearest = merged[-COUNT:] if measure.is_similarity else merged[:COUNT]
+            if not _are_close(nearest, expected[index]):
+                raise queries.disagreement(ours, peer, index)
     return 1 - sum(len(v or []) for v in disjoint) / sum(map(len, expected))

@@ -1,10 +1,10 @@
-"""Ranges by any measure, against GIN on the fewest query items that are exact."""
+"""Ranges by any measure, against GIN and RUM on the fewest items that are exact."""
 
 import bisect
 from collections.abc import Sequence
 
-from . import methods, report
-from .datasets import Dataset
+from . import methods, report, rum
+from .datasets import Dataset, Indexed
 from .measures import Range
 from .methods import Method
 from .queries import Queries, cells
@@ -12,6 +12,9 @@ from .server import Server
 
 GIN_FEWEST = "GIN, fewest items"
 GIN_RAREST = "GIN, as many of the rarest"
+RUM_FEWEST = "RUM, fewest items"
+RUM_RAREST = "RUM, as many of the rarest"
+RUM_SIMILAR = "RUM `%`"
 
 
 def fewest_items(server: Server, within: Range, n: int, lengths: Sequence[int]) -> int:
@@ -73,20 +76,38 @@ def _rarest(dataset: Dataset, count: str) -> str:
     )
 
 
-def _range_row(queries: Queries, within: Range, rounds: int) -> list[str]:
+def _peers(dataset: Dataset, within: Range) -> list[Method]:
+    """GIN and RUM on each choice of items that the measure allows, and RUM's `%`."""
+
+    def sharing(target: Indexed, prefix: str) -> str:
+        matches = within.peer("items", "q.items")
+        return f"SELECT id FROM {target.table} WHERE {matches} AND items && q.{prefix}"
+
+    in_gin, in_rum = dataset.gin(), dataset.rum()
+    peers = [
+        methods.gin(GIN_FEWEST, in_gin, sharing(in_gin, "tight_prefix")),
+        rum.scan(RUM_FEWEST, in_rum, sharing(in_rum, "tight_prefix")),
+    ]
+    if within.measure.ignores_order:
+        peers += [
+            methods.gin(GIN_RAREST, in_gin, sharing(in_gin, "rare_prefix")),
+            rum.scan(RUM_RAREST, in_rum, sharing(in_rum, "rare_prefix")),
+            rum.similar(RUM_SIMILAR, in_rum, within, dataset.lengths),
+        ]
+    return peers
+
+
+def _range_row(queries: Queries, within: Range, rounds: int) -> dict[str, str]:
     dataset = queries.dataset
-    ktlsh, gin = dataset.ktlsh(), dataset.gin()
+    ktlsh = dataset.ktlsh()
     report.progress(f"range: {dataset}, {within}")
     rows = f"FROM {ktlsh.table} WHERE {within.ours('ranking', 'q.ranking')}"
-    theirs = f"SELECT id FROM {gin.table} WHERE {within.peer('items', 'q.items')}"
     count = items_needed(dataset, within, queries.table, "q.items")
 
     ours = Method(methods.KTLSH, f"SELECT id, ctid {rows}", methods.index_scan(ktlsh))
-    peers = [methods.gin(GIN_FEWEST, gin, f"{theirs} AND items && q.tight_prefix")]
+    peers = _peers(dataset, within)
     prefixes = {"tight_prefix": f"items[1:{count}]"}
     if within.measure.ignores_order:
-        sql = f"{theirs} AND items && q.rare_prefix"
-        peers.append(methods.gin(GIN_RAREST, gin, sql))
         prefixes["rare_prefix"] = _rarest(dataset, count)
     matches = queries.store(ours, **prefixes)
     ours = queries.preferably_unforced(ours)
@@ -96,26 +117,20 @@ def _range_row(queries: Queries, within: Range, rounds: int) -> list[str]:
     queries.check_same(every, may_be_empty=len(dataset.lengths) > 1)
     timings = queries.compare(every, rounds)
     looked_up = queries.server.value(f"SELECT avg({count}) FROM {queries.table} q")
-    return [
-        f"{within}{ours.forced_mark}",
-        report.figure(matches / queries.count),
-        f"{float(looked_up):.3g}",
-        *[*cells(timings[:-1]), "–"][:3],
-        report.ratio(timings[0].seconds, timings[-1].seconds),
-        report.figure(queries.fetches_a_result(ours)),
-    ]
+    return {
+        "range": f"{within}{ours.forced_mark}",
+        "results": report.figure(matches / queries.count),
+        "fewest items": f"{float(looked_up):.3g}",
+        **dict(zip(["ktlsh, µs", *(peer.name for peer in peers)], cells(timings))),
+        "ktlsh ÷ floor": report.ratio(timings[0].seconds, timings[-1].seconds),
+        "heap fetches a result": report.figure(queries.fetches_a_result(ours)),
+    }
 
 
 def compare_ranges(queries: Queries, ranges: Sequence[Range], rounds: int) -> None:
-    header = ["range", "results", "GIN's items", "ktlsh, µs", GIN_FEWEST, GIN_RAREST]
     rows = [_range_row(queries, within, rounds) for within in ranges]
-    if not any(within.measure.ignores_order for within in ranges):
-        rarest = header.index(GIN_RAREST)
-        for row in [header, *rows]:
-            del row[rarest]
-    report.table(
+    report.table_of_records(
         f"{queries.dataset}: µs a query (and times ktlsh's),"
-        f" {queries.describe([], rounds)} GIN's items are chosen beforehand.",
-        header + ["ktlsh ÷ floor", "heap fetches a result"],
+        f" {queries.describe([], rounds)} The peers' items are chosen beforehand.",
         rows,
     )

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 _START = time.monotonic()
 
@@ -24,6 +24,12 @@ def table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]) ->
     rule = ["---"] + ["---:"] * (len(header) - 1)
     paragraph(caption)
     paragraph("\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows]))
+
+
+def table_of_records(caption: str, rows: Sequence[Mapping[str, str]]) -> None:
+    """Print a table with the fullest row's columns, and a dash where a row has none."""
+    header = list(max(rows, key=len))
+    table(caption, header, [[row.get(name, "–") for name in header] for row in rows])
 
 
 def figure(value: float) -> str:

@@ -1,4 +1,4 @@
-"""Ranges and the 10 nearest by each measure, beside GIN on the fewest items."""
+"""Ranges and the 10 nearest by each measure, beside GIN and RUM."""
 
 from collections.abc import Sequence
 
@@ -9,19 +9,20 @@ from ..options import Options
 from ..queries import Queries, cells
 
 
-def nearest_row(queries: Queries, measure: Measure, rounds: int) -> list[str]:
+def nearest_row(queries: Queries, measure: Measure, rounds: int) -> dict[str, str]:
     report.progress(f"nearest: {queries.dataset}, {measure.name}")
-    every = ours, gin, floor = neighbours.contenders(queries, measure)
-    share = neighbours.check_with_gin(queries, measure, ours, gin)
+    every = neighbours.contenders(queries, measure)
+    ours, *peers, floor = every
+    share = neighbours.check_with_peers(queries, measure, ours, peers)
     neighbours.check_same(queries, [ours, floor])
     timings = queries.compare(every, rounds, neighbours.TIMED_COLUMNS)
-    return [
-        measure.name + ours.forced_mark,
-        *cells(timings[:2]),
-        f"{share:.1%}",
-        report.ratio(timings[0].seconds, timings[-1].seconds),
-        report.figure(queries.fetches_a_result(ours)),
-    ]
+    return {
+        "measure": measure.name + ours.forced_mark,
+        **dict(zip(["ktlsh, µs", *(peer.name for peer in peers)], cells(timings))),
+        "the peers find": f"{share:.1%}",
+        "ktlsh ÷ floor": report.ratio(timings[0].seconds, timings[-1].seconds),
+        "heap fetches a result": report.figure(queries.fetches_a_result(ours)),
+    }
 
 
 def run(datasets: Sequence[Dataset], options: Options) -> None:
@@ -29,10 +30,9 @@ def run(datasets: Sequence[Dataset], options: Options) -> None:
         queries = Queries(dataset, options.queries, options.seed)
         ranges = [usual_range(name, max(dataset.lengths)) for name in options.measures]
         prefixes.compare_ranges(queries, ranges, options.rounds)
-        report.table(
-            f"The {neighbours.COUNT} nearest, for the same queries. GIN cannot find"
-            " the neighbours that share no item with their query.",
-            ["measure", "ktlsh, µs", "GIN `&&` and a sort", "GIN finds"]
-            + ["ktlsh ÷ floor", "heap fetches a result"],
-            [nearest_row(queries, each.measure, options.rounds) for each in ranges],
+        rows = [nearest_row(queries, each.measure, options.rounds) for each in ranges]
+        report.table_of_records(
+            f"The {neighbours.COUNT} nearest, for the same queries. The peers cannot"
+            " find the neighbours that share no item with their query.",
+            rows,
         )

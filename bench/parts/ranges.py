@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from .. import methods, report
+from .. import methods, report, rum
 from ..datasets import Dataset
 from ..options import Options
 from ..queries import Queries, cells
 
 
 def measure(dataset: Dataset, options: Options) -> None:
-    ktlsh, gin = dataset.ktlsh(), dataset.gin()
+    ktlsh, gin, in_rum = dataset.ktlsh(), dataset.gin(), dataset.rum()
     queries = Queries(dataset, options.queries, options.seed)
     compared, times, fetches = [], [], []
     for theta in options.thetas:
@@ -22,6 +22,7 @@ def measure(dataset: Dataset, options: Options) -> None:
         every = [
             queries.preferably_unforced(methods.ktlsh_range(ktlsh, theta)),
             tight,
+            rum.kendall_range(in_rum, theta),
             *(method.on_first(options.slow_queries) for method in slow),
             methods.floor_range(ktlsh, theta),
         ]

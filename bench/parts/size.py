@@ -1,4 +1,4 @@
-"""The default index's size beside GIN's, as k grows."""
+"""The default index's size beside GIN's and RUM's, as k grows."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,7 @@ def run(datasets: Sequence[Dataset], options: Options) -> None:
         server = dataset.server
         ours = server.size(dataset.ktlsh().index)
         gin = server.size(dataset.gin().index)
+        rum = server.size(dataset.rum().index)
         items = server.value(f"SELECT sum(cardinality(items)) FROM {dataset.arrays()}")
         rows.append(
             [
@@ -20,13 +21,14 @@ def run(datasets: Sequence[Dataset], options: Options) -> None:
                 report.megabytes(ours),
                 report.megabytes(gin),
                 report.ratio(ours, gin),
+                report.ratio(ours, rum),
                 report.figure(ours / dataset.rows),
                 report.figure(ours / items),
             ]
         )
     report.table(
         "Freshly built indexes:",
-        ["data", "ktlsh, MB", "GIN, MB", "ktlsh ÷ GIN"]
+        ["data", "ktlsh, MB", "GIN, MB", "ktlsh ÷ GIN", "ktlsh ÷ RUM"]
         + ["ktlsh, bytes a row", "bytes an item"],
         rows,
     )

@@ -61,10 +61,12 @@ def measure(dataset: Dataset, rows_before: int, options: Options) -> None:
     server = dataset.server
     inserted = dataset.rows - rows_before
     arrays, rankings = dataset.arrays(), dataset.rankings()
-    gin_method = "gin (items) WITH (fastupdate = off)"
-    loads = gin, ktlsh, _ = [
-        Load("GIN, `fastupdate = off`", "load_gin", arrays, gin_method, rows_before),
+    direct = "gin (items) WITH (fastupdate = off)"
+    loads = [
         Load("ktlsh", "load_ktlsh", rankings, "ktlsh (ranking)", rows_before),
+        # What its last 4 MB leave in the pending list is never charged to it.
+        Load("GIN, pending list", "load_pending", arrays, "gin (items)", rows_before),
+        Load("GIN, `fastupdate = off`", "load_gin", arrays, direct, rows_before),
         Load("no index", "load_heap", rankings, None, rows_before),
     ]
     report.progress(f"write: {dataset}, onto {rows_before:,} rows")
@@ -81,10 +83,11 @@ def measure(dataset: Dataset, rows_before: int, options: Options) -> None:
     ]
     server.run("SELECT pg_drop_replication_slot('ktlsh_bench')")
 
+    ktlsh, *gins, _ = loads
     ours = methods.ktlsh_range(ktlsh.target, CHECKED_THETA)
-    theirs = methods.gin_ranges(gin.target, CHECKED_THETA)[-1]
+    theirs = [methods.gin_ranges(gin.target, CHECKED_THETA)[-1] for gin in gins]
     Queries(dataset, CHECKED_QUERIES, options.seed).check_same(
-        [ours.with_settings(ours.name, methods.NO_SEQUENTIAL_SCAN), theirs]
+        [ours.with_settings(ours.name, methods.NO_SEQUENTIAL_SCAN), *theirs]
     )
     server.run(f"DROP TABLE {', '.join(load.table for load in loads)}")
 
@@ -92,7 +95,7 @@ def measure(dataset: Dataset, rows_before: int, options: Options) -> None:
     report.table(
         f"{dataset}: inserting {inserted:,} rows into {onto}, just after a"
         f" checkpoint. Median of {options.rounds} rounds, the heap's share included.",
-        ["index", "µs a row (and times GIN's)", "WAL bytes a row, page images aside"]
+        ["index", "µs a row (and times ktlsh's)", "WAL bytes a row, page images aside"]
         + ["with them", "index afterwards, MB"],
         rows,
     )
