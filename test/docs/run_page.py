@@ -1,7 +1,7 @@
 """Run the examples of one Markdown page, and stop at the first that is wrong.
 
-Usage: run_page.py PAGE SERVERS, where SERVERS/NAME is the socket directory of the
-server NAME.
+Usage: run_page.py PAGE SERVERS MAJOR, where SERVERS/NAME is the socket directory of the
+server NAME, and MAJOR is the servers' version of PostgreSQL.
 """
 
 import dataclasses
@@ -30,6 +30,7 @@ class Block:
     language: str
     marking: str
     server: str
+    oldest_major: int
     text: str
 
 
@@ -43,10 +44,12 @@ def read_blocks(page: str) -> Iterator[Block]:
         if language != "sql" and not words:
             continue
         server = words.pop()[3:] if words and words[-1].startswith("on=") else "main"
+        since = words.pop()[6:] if words and words[-1].startswith("since=") else "0"
         marking = " ".join(words)
         if language not in MARKINGS or not re.fullmatch(MARKINGS[language], marking):
             raise Failure(line, f'unknown marking "{info}"')
-        yield Block(line, language, marking, server, re.sub(f"(?m)^{indent}", "", text))
+        text = re.sub(f"(?m)^{indent}", "", text)
+        yield Block(line, language, marking, server, int(since), text)
 
 
 class Session:
@@ -97,6 +100,8 @@ class Runner:
             "PGDATA": str(self.servers / block.server / "data"),
             "LC_ALL": "C.UTF-8",
         }
+        if block.server == "managed":
+            environment.update(PGUSER="app", PGDATABASE="app")
         if block.language == "sql":
             if block.server not in self.sessions:
                 self.sessions[block.server] = Session(environment)
@@ -137,9 +142,15 @@ def matches(expected: str, actual: str) -> bool:
     return bool(re.fullmatch(".*".join(map(re.escape, parts)), tidy(actual), re.S))
 
 
-def run_page(page: str, runner: Runner) -> None:
+def run_page(page: str, runner: Runner, major: int) -> None:
     output: Optional[str] = None
+    is_skipped = False
     for block in read_blocks(page):
+        # An output is skipped with its example.
+        if block.language != "text":
+            is_skipped = major < block.oldest_major
+        if is_skipped:
+            continue
         if block.language != "text":
             output = runner.run(block)
         elif output is None:
@@ -151,11 +162,12 @@ def run_page(page: str, runner: Runner) -> None:
 
 
 def main() -> None:
-    page, servers = map(Path, sys.argv[1:])
+    page, servers = map(Path, sys.argv[1:3])
+    major = int(sys.argv[3])
     signal.signal(signal.SIGALRM, lambda *_: sys.exit(f"{page.name}: timed out"))
     signal.alarm(PAGE_TIMEOUT_SECONDS)
     try:
-        run_page(page.read_text(encoding="utf-8"), Runner(servers))
+        run_page(page.read_text(encoding="utf-8"), Runner(servers), major)
     except Failure as failure:
         sys.exit(f"{page.name}:{failure}")
 
