@@ -18,6 +18,7 @@ from .parts import (
     build,
     items,
     join,
+    lumpy,
     measures,
     memory,
     nearest,
@@ -82,6 +83,13 @@ PARTS = {
     ),
     "join": Part(
         join.run, thetas=(0.1,), queries=10_000, rounds=3, uses_gin_ranges=True
+    ),
+    "lumpy": Part(
+        lumpy.run,
+        rounds=3,
+        generated_rows=1_000_000,
+        generators=("uniform",),
+        reads_files=False,
     ),
     "memory": Part(
         memory.run,
