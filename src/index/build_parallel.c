@@ -23,8 +23,12 @@
 #define KEY_QUERY_TEXT 3
 
 /*
- * A worker loads the library anew, so it may be of a later release than its leader.  A
- * release that changes SharedBuild or the runs takes a new key; 0.1.0's is 1.
+ * The key under which a worker finds the SharedBuild.
+ *
+ * A worker loads the library anew, so just after an update it may be of a later
+ * release than its leader.  A release that changes SharedBuild or the format of the
+ * runs must therefore take a new key.  The worker then fails to find the old one,
+ * instead of misreading it.  0.1.0 used 1.
  */
 #define KEY_SHARED 4
 

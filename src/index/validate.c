@@ -1,7 +1,10 @@
 /*
- * amvalidate.  The index computes distances itself, so an operator class is sound
- * only if its operators are the ones that compute the same.  A scope's equality
- * must be the one that its type's hash function keeps to.
+ * amvalidate: is an operator class of ktlsh sound?
+ *
+ * The index computes distances itself, and it hashes a scope with the hash function of
+ * the scope's type.  So a ranking's class may have only the operators that compute
+ * those same distances, and a scope's class only the equality that agrees with that
+ * hash function.
  */
 #include "postgres.h"
 

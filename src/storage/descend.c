@@ -1,18 +1,21 @@
 /*
  * Finding the node for a key.
  *
- * A descent first goes without lock coupling, and checks that each page it
- * reaches is still the right one.  If a split or merge got in between, it goes
- * again, holding each parent until the child is locked.  Then a wrong page can
- * only be damage, so there is no third try and no endless loop.
+ * A descent first tries the cheap way: it unlocks each parent before it locks the
+ * child.  A split or merge can get in between, so it checks that each page has the
+ * right level and covers the key.  If one does not, the descent starts again, and now
+ * holds each parent until its child is locked, which is called lock coupling.  Nothing
+ * can get in between then, so a wrong page means damage and raises an error.  There is
+ * no third try.
  */
 #include "postgres.h"
 
 #include "storage/page.h"
 
 /*
- * Does the block exist?  An index never shrinks, so a size that this backend
- * once saw settles it without a system call.
+ * Does the block exist?  Asking for the file's size takes a system call, so we
+ * remember the last size that we saw.  An index never shrinks, so any block below that
+ * size still exists.
  */
 bool
 block_exists(const Tree *tree, BlockNumber block)
@@ -29,7 +32,10 @@ block_exists(const Tree *tree, BlockNumber block)
 	return block < *known;
 }
 
-/* Lock the block if it is the node of this level that covers the key. */
+/*
+ * Lock the block if it is the node of this level that covers the key.  Otherwise
+ * return InvalidBuffer: the link that led here was stale.
+ */
 Buffer
 node_try_lock(Tree *tree, BlockNumber block, TreeKey key, int level, int mode)
 {
@@ -51,7 +57,10 @@ node_try_lock(Tree *tree, BlockNumber block, TreeKey key, int level, int mode)
 	return InvalidBuffer;
 }
 
-/* Lock a child of a locked parent, with which it must agree exactly. */
+/*
+ * Lock a child of a locked parent.  Neither can be changing, so the child's level and
+ * range of keys must be just what the parent says, or the index is damaged.
+ */
 Buffer
 node_lock_child(Tree *tree, Buffer parent, int position, int mode)
 {
@@ -62,7 +71,10 @@ node_lock_child(Tree *tree, Buffer parent, int position, int mode)
 	Buffer child = InvalidBuffer;
 	const NodeHeader *node;
 
-	/* A caller may hold the parent and one sibling: never wait for those. */
+	/*
+	 * The caller holds the parent's lock, and perhaps a sibling's.  If a damaged link
+	 * names one of those pages again, locking it would wait for ever.
+	 */
 	if (link.block != parent_block && link.block != next.block)
 		child = node_try_lock(tree, link.block, link.low, level, mode);
 
@@ -97,7 +109,7 @@ level_of(Buffer buffer)
 	return node_header(BufferGetPage(buffer))->level;
 }
 
-/* It never goes down. */
+/* The root's level.  The tree never gets shorter, so it can only have risen since. */
 int
 tree_root_level(Tree *tree)
 {
@@ -108,6 +120,10 @@ tree_root_level(Tree *tree)
 	return level;
 }
 
+/*
+ * One attempt of node_locate().  Without "couple", it returns InvalidBuffer if it
+ * meets a page that has changed.
+ */
 static Buffer
 descend(Tree *tree, TreeKey key, int level, int mode, bool couple)
 {

@@ -1,5 +1,7 @@
 /*
- * Inner pages.  The first downlink's key is the page's low key.
+ * Inner pages.  Each has a downlink for each child: the child's block, and the lowest
+ * key that it covers.  The first downlink's key is the page's own low key.  page.h has
+ * the layout.
  */
 #include "postgres.h"
 
@@ -55,7 +57,10 @@ inner_search(Inner node, TreeKey key)
 	return position;
 }
 
-/* One past the last position gives the page's high key and no block. */
+/*
+ * The downlink at a position.  Just past the last one, this gives the page's high key
+ * and no block, so that the next position always tells where a child's keys end.
+ */
 ChildLink
 inner_get(Inner node, int position)
 {
@@ -85,7 +90,7 @@ inner_insert(Page page, int position, TreeKey key, BlockNumber child)
 	((PageHeader) page)->pd_upper -= sizeof(Downlink);
 }
 
-/* Append another page's downlinks first to last - 1. */
+/* Append another page's downlinks, from position "first" up to but not with "last". */
 void
 inner_append_from(Page page, const Tree *tree, Buffer source, int first, int last)
 {

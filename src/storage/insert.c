@@ -12,7 +12,11 @@
 
 #include "storage/page.h"
 
-/* Packing logs the whole leaf, so split instead if it would free little. */
+/*
+ * A full leaf is packed only if it then takes no more than this, and is otherwise
+ * split.  Packing writes the whole leaf to WAL, which does not pay if the leaf will
+ * soon be full again.
+ */
 #define PACK_BELOW_BYTES (NODE_CAPACITY * 80 / 100)
 
 /* Does the node lack room for this posting, or for one more downlink? */
@@ -38,7 +42,10 @@ unpack_buffer(Tree *tree, Buffer buffer, Posting *postings)
 	return leaf_unpack(&leaf, postings);
 }
 
-/* Pack a leaf's tail into its columns, if that is worth it. */
+/*
+ * Move a leaf's tail into its sorted columns, where the postings take less room.
+ * Returns false, and changes nothing, if that would free too little.
+ */
 static bool
 try_pack(Tree *tree, Buffer buffer)
 {
@@ -59,7 +66,10 @@ try_pack(Tree *tree, Buffer buffer)
 	return worth_it;
 }
 
-/* Write a node's two halves, and return the key between them. */
+/*
+ * Write the two halves of a node to "left" and "right", and return the key at which
+ * the right one starts.
+ */
 static TreeKey
 divide(Tree *tree, Buffer source, Page left, Page right)
 {
@@ -115,6 +125,7 @@ split_root(Tree *tree, Buffer root)
 	UnlockReleaseBuffer(right);
 }
 
+/* Split the parent's child at this position.  The parent has room for one more link. */
 static void
 split_child(Tree *tree, Buffer parent, int position, Buffer left)
 {
@@ -162,6 +173,10 @@ try_split(Tree *tree, const Posting *posting, int level)
 	return done;
 }
 
+/*
+ * Append the posting to its leaf.  If the leaf is full, split it, or else the lowest
+ * ancestor that can be split, and try again.
+ */
 void
 tree_insert(Tree *tree, const Posting *posting)
 {

@@ -20,7 +20,10 @@ put_integer(uint8 *to, uint64 value, int width)
 		to[i] = (uint8) (value >> (8 * i));
 }
 
-/* Add postings in key order to an extent that starts as zeros. */
+/*
+ * Count a posting into an extent, the summary that decides how wide a leaf's columns
+ * must be.  The extent starts as zeros, and the postings must come in key order.
+ */
 void
 extent_add(LeafExtent *extent, const Posting *posting)
 {
@@ -109,11 +112,12 @@ write_columns(Page page, const Posting *postings, int count, bool skip_tail)
 }
 
 /*
- * Make a leaf of sorted postings that do not point into the page.
+ * Make a leaf of sorted postings, whose sketches must not point into the page.
  *
- * One wide posting widens a whole column, so packing a tail can take more room
- * than it frees; the tail is then kept.  Thus any subset of a leaf's postings
- * fits a leaf.
+ * All the values in a column have the width of the widest.  So packing a tail that has
+ * one wide posting can take more room than it frees, and if the result would not fit,
+ * the tail stays a tail.  A split or VACUUM can therefore rely on any subset of a
+ * leaf's postings to fit a leaf.
  */
 void
 leaf_write(Page page, TreeKey low, TreeKey high, const Posting *postings, int count)
@@ -167,9 +171,12 @@ leaf_append(Page page, const Posting *posting)
 }
 
 /*
- * Choose the first posting of the right-hand leaf, from earliest to latest, and
- * the key between the leaves.  A cut between lists is best and one between
- * buckets next best, as each saves its readers a page; later breaks a tie.
+ * Choose where to split.  Returns the first posting of the right-hand leaf, which lies
+ * between "earliest" and "latest", and sets the key at which that leaf starts.
+ *
+ * A list that is cut in two costs its readers one more page.  So the best cut is
+ * between two lists, and the next best between two buckets.  Of equally good cuts, the
+ * latest wins.
  */
 int
 leaf_choose_split(const Posting *postings, int count, int earliest, int latest,

@@ -94,6 +94,7 @@ emit_node(TreeLoader *loader, int level)
 	inner_insert(parent, node_header(parent)->count, low, block);
 }
 
+/* Add a posting to the leaf being filled, with a copy of its sketch. */
 static void
 hold_posting(TreeLoader *loader, Posting posting)
 {
@@ -112,7 +113,11 @@ loader_add(TreeLoader *loader, const Posting *posting)
 {
 	hold_posting(loader, *posting);
 
-	/* All but the last posting fit.  Those after the cut start the next leaf. */
+	/*
+	 * The posting just added has made the leaf too full.  Choose a cut near its end,
+	 * write the postings before the cut as a leaf, and start the next leaf with the
+	 * rest.
+	 */
 	while (extent_bytes(&loader->extent) > loader->leaf_bytes)
 	{
 		int count = loader->extent.count;

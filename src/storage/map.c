@@ -1,8 +1,10 @@
 /*
- * Private copies of inner pages, for a scan that descends again and again.
+ * Private copies of inner pages, for a scan that descends again and again, as in a
+ * join.  Reading a copy takes no buffer lookup, pin or lock.
  *
- * A copy may be stale, but it only suggests a leaf, which proves by its own range of
- * keys whether it is the right one.  When one is not, all the copies are dropped.
+ * A copy may be out of date.  That is safe, because it only suggests a leaf, and the
+ * leaf's own range of keys shows whether it is the right one.  When it is not, all the
+ * copies are dropped.
  */
 #include "postgres.h"
 
@@ -11,13 +13,19 @@
 
 #include "storage/page.h"
 
-/* A copy costs several visits, so a page is copied only after so many. */
+/*
+ * Making a copy costs as much as several visits, so a page is copied only after this
+ * many.
+ */
 #define VISITS_BEFORE_COPY 8
 
 /* The copies take no more than this many pages, nor a quarter of work_mem. */
 #define MOST_COPIES 128
 
-/* Blocks with the same remainder vie for one entry; the first to be copied stays. */
+/*
+ * A block's entry is its number modulo this.  If several blocks have the same entry,
+ * the first to be copied keeps it.
+ */
 #define ENTRY_COUNT 509
 
 #define ANY_LEVEL (-1)
@@ -95,9 +103,12 @@ copy_of(const Map *map, BlockNumber block, TreeKey key, int level)
 }
 
 /*
- * Descend towards the key's leaf through the copies alone.  If they reach the leaf's
- * parent, return its copy.  Otherwise return a node without a page: that is the
- * parent's block if they got as far as naming it, and InvalidBlockNumber if not.
+ * Descend towards the key's leaf through the copies alone, and return the leaf's
+ * parent.
+ *
+ * If the parent has no copy, the result's "page" is NULL.  Its "block" is then the
+ * parent's number if the copies got as far as naming it, and otherwise
+ * InvalidBlockNumber.
  */
 Inner
 map_find_parent(const Tree *tree, TreeKey key)

@@ -85,7 +85,11 @@ page_check(const Tree *tree, Buffer buffer)
 	return (PageKind) trailer->kind;
 }
 
-/* A crash or an error between extending the file and a split leaves a zero page. */
+/*
+ * Can a split take this page?  Besides freed pages, that is true of pages of zeros,
+ * which are left when a crash or an error comes between extending the file and the
+ * split.
+ */
 bool
 page_is_reusable(const Tree *tree, Buffer buffer)
 {
@@ -99,7 +103,10 @@ page_lock(Tree *tree, BlockNumber block, int mode, bool is_leaf)
 									   is_leaf ? tree->strategy : NULL);
 	const char *page = BufferGetPage(buffer);
 
-	/* The lines that every reader needs first can arrive together. */
+	/*
+	 * Every reader needs the page's start and its trailer.  Asking the processor for
+	 * them all now lets the cache misses overlap.
+	 */
 	for (int offset = 0; is_leaf && offset < PREFETCH_BYTES; offset += 64)
 		__builtin_prefetch(page + offset);
 	__builtin_prefetch(page + PAGE_END);
@@ -110,9 +117,12 @@ page_lock(Tree *tree, BlockNumber block, int mode, bool is_leaf)
 }
 
 /*
- * Return an unused page, locked.  The caller holds other locks, and anybody may
- * have taken a page that we have not locked yet, even one that we just added,
- * so never wait for it.  VACUUM finds again whatever is passed over.
+ * Return an unused page, locked.
+ *
+ * Until we lock a page, another process may take it, even if we have just added it to
+ * the file.  The caller holds other locks, so waiting for that process could deadlock.
+ * We try another page instead.  If the one that we passed over was free after all,
+ * VACUUM finds it again.
  */
 Buffer
 page_allocate(Tree *tree)

@@ -1,9 +1,12 @@
 /*
  * Removing postings, and giving back the pages that they leave sparse.
  *
- * The sweep goes in key order, so a concurrent split cannot carry a posting
- * past it.  It takes no cleanup locks: scans hold no pins, run under MVCC
- * snapshots and always visit the heap, so a reused TID does them no harm.
+ * VACUUM sweeps the leaves in key order.  A concurrent split moves postings to another
+ * page but not to another key, so it cannot carry one past the sweep.
+ *
+ * The sweep waits for no scan.  A scan may therefore hold the address of a row that
+ * VACUUM has removed, and that a new row then takes.  That is harmless: every scan
+ * visits the table under an MVCC snapshot, to which the new row is invisible.
  */
 #include "postgres.h"
 
@@ -26,7 +29,7 @@ typedef struct Sweep
 	TreeKey *dead;	   /* room for one */
 	BlockNumber freed;
 
-	/* Of the node before the next one on this level. */
+	/* What consider_merge() remembers of the last node that the sweep passed. */
 	int previous_bytes; /* -1 if there is none */
 	bool previous_shrank;
 } Sweep;
@@ -179,8 +182,9 @@ merge_at(Sweep *sweep, TreeKey boundary, int level)
 }
 
 /*
- * Merge the node that starts at a key into the one before it, if they are sparse
- * because one shrank, or if one is empty.  A low fillfactor alone is no reason.
+ * Merge the node that starts at "low" into the one before it, if one of them is empty,
+ * or if one has just shrunk and both fit a page with room to spare.  Two nodes that
+ * are sparse only because of a low fillfactor are left as the user asked.
  */
 static void
 consider_merge(Sweep *sweep, TreeKey low, int level, int bytes, bool shrank)
@@ -213,7 +217,10 @@ sweep_leaves(Sweep *sweep)
 		if (dead == 0)
 			consider_merge(sweep, low, 0, bytes, false);
 
-		/* The leaf may have been split since. */
+		/*
+		 * find_dead() released its lock, so the leaf may have been split since.  Clean
+		 * every leaf that now covers a part of its keys.
+		 */
 		while (dead > 0 && key_less(low, key))
 		{
 			Buffer buffer = node_locate(sweep->tree, low, 0, BUFFER_LOCK_EXCLUSIVE);
@@ -265,8 +272,9 @@ tree_prune(Tree *tree, PostingTest is_dead, void *state)
 }
 
 /*
- * Enter every unused page in the free space map, and return their number.  The
- * map is only a hint, and is not logged, so this also makes good a crash.
+ * Enter every unused page in the free space map, and return their number.  The map is
+ * not written to WAL, so a crash can make it forget free pages.  This pass finds those
+ * again too.
  */
 BlockNumber
 tree_record_free_pages(Tree *tree)

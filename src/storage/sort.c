@@ -95,7 +95,10 @@ insertion_sort(Entry *entries, size_t count)
 	}
 }
 
-/* In place, most significant byte first. */
+/*
+ * Sort entries in place by one byte of their keys, and then each group of equal bytes
+ * by the next.  The entries agree in all the bytes before "digit".
+ */
 static void
 radix_sort(Entry *entries, size_t count, int digit)
 {
@@ -234,7 +237,10 @@ drain_to_tape(PostingSorter *sorter)
 	return tape;
 }
 
-/* Rewinding frees the tape's write buffer; it has no other until it is read. */
+/*
+ * Note a finished run.  Rewinding its tape frees the write buffer, and the read buffer
+ * is not allocated until the merge, so a run that waits takes almost no memory.
+ */
 static void
 add_run(PostingSorter *sorter, LogicalTape *tape)
 {
@@ -261,7 +267,10 @@ used_bytes(const PostingSorter *sorter)
 	return sorter->count * sizeof(Entry) + sorter->sketch_bytes;
 }
 
-/* The space grows with need.  One row's postings may overstep a tiny budget. */
+/*
+ * Make room for this many more bytes, by spilling the run or by growing the space.  A
+ * row's postings are added together, so one long row may exceed a tiny budget.
+ */
 static void
 reserve(PostingSorter *sorter, size_t more)
 {
@@ -301,7 +310,7 @@ sorter_add(PostingSorter *sorter, const Posting *postings, int count)
 	}
 }
 
-/* A binaryheap keeps the greatest first. */
+/* The order is reversed, since a binaryheap returns its greatest element first. */
 static int
 compare_readers(Datum a, Datum b, void *unused)
 {
@@ -359,7 +368,10 @@ sorter_sort(PostingSorter *sorter)
 	begin_merge(sorter, list_length(sorter->runs));
 }
 
-/* The sorter must not be empty. */
+/*
+ * In a parallel worker, write all the postings as one sorted run that the leader can
+ * import.  The sorter must not be empty.
+ */
 void
 sorter_export(PostingSorter *sorter, TapeShare *run)
 {

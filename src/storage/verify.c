@@ -94,7 +94,10 @@ check_block(Walk *walk, TreeShape *shape, BlockNumber block)
 	if (sound)
 		return;
 
-	/* It may have been merged away since we copied it. */
+	/*
+	 * No descent leads to the page, but VACUUM may have merged it away since we copied
+	 * it.  It is damage only if the page is still as it was.
+	 */
 	buffer = page_lock(tree, block, BUFFER_LOCK_SHARE, true);
 	if (memcmp(walk->copy.data, BufferGetPage(buffer), BLCKSZ) == 0)
 		tree_report_damage(tree, block,
@@ -163,7 +166,10 @@ leaf_contains(const Leaf *leaf, const Posting *posting)
 	return false;
 }
 
-/* Is this very posting in the tree?  Also tells the leaf where it belongs. */
+/*
+ * Is this posting in the tree, with the same key, form and sketch?  Also sets *block
+ * to the leaf where it belongs, for an error message.
+ */
 bool
 tree_contains(Tree *tree, const Posting *posting, BlockNumber *block)
 {

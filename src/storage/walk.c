@@ -1,5 +1,7 @@
 /*
- * Reading whole lists in key order.  As with a cursor, the place is a key.
+ * Reading whole lists in key order.  The walk copies each leaf, and holds no lock
+ * while it visits the postings.  It remembers its place as a key, not as a page, so
+ * splits and merges do not disturb it.
  */
 #include "postgres.h"
 

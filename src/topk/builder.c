@@ -31,7 +31,9 @@ topk_builder_init_for_call(TopkBuilder *builder, FunctionCallInfo fcinfo)
 }
 
 /*
- * Lists are filled out with -1, 0, the largest id or "", or with a run of any marker.
+ * Might this repeated item be padding?  Programs that need lists of one length fill
+ * them out with -1, 0, the largest id or "", or with a run of some other marker.  The
+ * answer only chooses the error's hint.
  */
 static bool
 may_be_padding(TopkItem item, int earlier, int position)
@@ -44,7 +46,10 @@ may_be_padding(TopkItem item, int earlier, int position)
 static pg_noinline bool
 refuse_repeat(const TopkBuilder *builder, TopkItem item, int earlier)
 {
-	/* No array holds ties, so array_remove() is no way out for them. */
+	/*
+	 * The hint about padding goes through an array, which cannot hold a ranking with
+	 * ties.
+	 */
 	bool has_ties = builder->tie.is_open || topk_builder_has_ties(builder);
 
 	ereturn(
@@ -120,7 +125,10 @@ topk_builder_open_tie(TopkBuilder *builder)
 	return true;
 }
 
-/* Give the items before this position that have no flag yet this one. */
+/*
+ * Extend the builder's "tied" flags to "end" items, giving the new ones this value.
+ * An item's flag says that it is tied with the item before it.
+ */
 static void
 flag_items(TopkBuilder *builder, int end, bool is_tied)
 {
@@ -183,7 +191,10 @@ topk_builder_refuse_long_text(const TopkBuilder *builder)
 			errhint("Rank an id or a digest of the text, such as md5(item)."));
 }
 
-/* Ties are sorted last, because the set and the errors go by the order given. */
+/*
+ * A stored tie has its items in sorted order.  They are sorted only now, because until
+ * the end the set of items and the error messages use the positions of the input.
+ */
 static Datum
 encode_with_ties(TopkBuilder *builder)
 {

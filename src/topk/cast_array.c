@@ -17,9 +17,13 @@
 #define FILTER_MAX_ITEMS 256
 
 /*
- * An int[] cast runs for each row that an expression index rechecks, so short
- * arrays skip the builder.  A filter of 64 bits an item clears nearly every
- * item at once; the others are compared with all before them.
+ * Does a short array of integers have no repeat?  If so, the cast skips the builder.
+ * That matters because an expression index runs the cast for each row that it
+ * rechecks.
+ *
+ * Each item sets one bit, chosen by its hash, in a bitmap that has at least 64 bits
+ * for each item.  If the bit was clear, as it nearly always is, the item is new.
+ * Otherwise it is compared with all the items before it.
  */
 static bool
 are_distinct(const int32 *items, int length)

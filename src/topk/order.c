@@ -12,7 +12,10 @@
 
 #include "topk/item.h"
 
-/* Index and sort support must not leak what it detoasts. */
+/*
+ * An index or a sort compares many values in one memory context, so whatever this
+ * detoasts must be freed again.
+ */
 static struct varlena *
 detoast(Datum datum)
 {
@@ -33,7 +36,9 @@ compare_integers(int64 a, int64 b)
 }
 
 /*
- * At the first item that only one of them ties with the one before, that one is later.
+ * Order two rankings that have the same stored items by their ties.  Find the first
+ * item that is tied with the one before it in only one of the rankings.  That ranking
+ * sorts later.
  */
 static int
 compare_ties(const Topk *a, const Topk *b)
@@ -103,7 +108,10 @@ topk_sortsupport(PG_FUNCTION_ARGS)
 	PG_RETURN_VOID();
 }
 
-/* It hashes items rather than stored bytes, so a later layout can keep it. */
+/*
+ * Hash the items rather than the stored bytes, so that a new stored layout need not
+ * change any ranking's hash.
+ */
 static uint64
 hash_ranking(Datum datum, uint64 seed)
 {

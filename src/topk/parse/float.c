@@ -10,7 +10,11 @@
 
 #define LARGEST_WHOLE (INT64CONST(1) << 53)
 
-/* NumPy prints nine digits at most, less trailing zeros: 1000000001 is 1.e+09. */
+/*
+ * NumPy prints at most nine digits of a float, and drops trailing zeros, so 1000000001
+ * appears as 1.e+09.  From this size on, a number printed in that way may have been
+ * rounded.
+ */
 #define LEAST_ABRIDGED 1000000000
 
 typedef struct Decimal
@@ -41,7 +45,10 @@ skip_digits(const char **at, const char *end)
 	return *at - start;
 }
 
-/* Read what follows the "e".  It saturates at more than any text has digits. */
+/*
+ * Read what follows the "e".  A huge exponent is cut down to one that is still larger
+ * than the number of digits in any text, so it cannot overflow.
+ */
 static bool
 read_exponent(const char *at, const char *end, int64 *exponent)
 {

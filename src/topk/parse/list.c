@@ -43,8 +43,9 @@ read_element(TopkParser *parser, bool bare)
 }
 
 /*
- * Step to the next element.  A list's first separator sets the kind for all, so
- * that a lost comma is noticed.  Spaces beyond ASCII may group a number's digits.
+ * Step to the next element.  Elements may be separated by commas or by spaces, but one
+ * list must keep to one kind, so that a lost comma is noticed.  A space beyond ASCII
+ * is no separator, since some countries group a number's digits with those.
  */
 static bool
 read_separator(TopkParser *parser, const char *element_end, char *kind)
@@ -69,7 +70,10 @@ read_separator(TopkParser *parser, const char *element_end, char *kind)
 	return true;
 }
 
-/* NumPy has no ties: its list of lists is a matrix, such as a batch of results. */
+/*
+ * Refuse a list within a list that NumPy printed.  That is a matrix, such as the
+ * results of a batch of queries, and reading its rows as ties would be wrong.
+ */
 static bool
 refuse_matrix(const TopkParser *parser, const char *opening)
 {
