@@ -118,7 +118,7 @@ void
 row_reader_release(RowReader *reader)
 {
 	ExecClearTuple(reader->slot);
-	table_index_fetch_reset(reader->fetch);
+	reader->fetch = release_fetched_page(reader->fetch, reader->executor->es_query_cxt);
 }
 
 void
