@@ -118,4 +118,7 @@ extern Expr *derive_ball_test(const Condition *condition, bool *exact);
 extern Expr *derive_within(const Condition *condition);
 extern Expr *derive_ordering(const Call *call, bool nulls_first);
 
+/* privileges.c */
+extern bool may_replace(PlannerInfo *root, Expr *written, Expr *derived);
+
 #endif

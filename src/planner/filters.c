@@ -46,7 +46,7 @@ speed_up(PlannerInfo *root, RestrictInfo *filter, bool is_join)
 		(is_join && NumRelids(root, condition.measured) < 2))
 		return;
 	call = derive_within(&condition);
-	if (call != NULL)
+	if (call != NULL && may_replace(root, filter->clause, call))
 		filter->clause = call;
 }
 

@@ -100,6 +100,7 @@ add_ordered_path(PlannerInfo *root, IndexOptInfo *index, List *clauses)
 	PathKey *key;
 	Call call;
 	Expr *ordering;
+	IndexPath *path;
 	ListCell *cell;
 
 	/* A table that needs another's rows is a join's inner side, whose order is lost. */
@@ -130,14 +131,17 @@ add_ordered_path(PlannerInfo *root, IndexOptInfo *index, List *clauses)
 
 	/* No NULL is in a ball. */
 	ordering = derive_ordering(&call, key->pk_nulls_first && !may_stop);
-	if (ordering == NULL ||
+	if (ordering == NULL || !may_replace(root, NULL, ordering) ||
 		get_op_opfamily_sortfamily(((OpExpr *) ordering)->opno,
 								   index->opfamily[ranking_column(index)]) !=
 			key->pk_opfamily)
 		return;
 
-	add_path(index->rel, (Path *) create_index_path(
-							 root, index, keys, list_make1(ordering),
+	path = create_index_path(root, index, keys, list_make1(ordering),
 							 list_make1_int(ranking_column(index)), list_make1(key),
-							 ForwardScanDirection, false, NULL, 1, false));
+							 ForwardScanDirection, false, NULL, 1, false);
+
+	/* The server has judged that by the table's conditions and columns alone. */
+	path->path.parallel_safe &= is_parallel_safe(root, (Node *) ordering);
+	add_path(index->rel, &path->path);
 }

@@ -100,7 +100,7 @@ derive(Access *access, RestrictInfo *source)
 		if (test == NULL)
 			test = derive_flag(lfirst(cell), source->clause);
 	}
-	if (test == NULL)
+	if (test == NULL || !may_replace(access->root, source->clause, test))
 		return NULL;
 
 	derived = duplicate(access, source);
