@@ -7,6 +7,7 @@
 
 #include "access/genam.h"
 #include "catalog/pg_am_d.h"
+#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -40,6 +41,8 @@
 /* The rows that an ordered scan is asked for, if the query does not say. */
 #define UNKNOWN_LIMIT 10
 
+#define REMEMBERED_COUNTS 16
+
 /* A scan, as far as its cost goes. */
 typedef struct Shape
 {
@@ -57,28 +60,61 @@ typedef struct Shape
 	double whole; /* the chance that it reads the length list, and so every row */
 } Shape;
 
-/* The fewest lists that are exact for the radius; and is every row within it? */
+/* The fewest lists that are exact for the radius.  Each partition asks the same. */
+static int
+lists_needed(Radius radius, int m, int n)
+{
+	static struct
+	{
+		Radius radius;
+		int m;
+		int n;
+		int lists;
+	} known[REMEMBERED_COUNTS];
+	static int next;
+	MemoryContext caller;
+	Bounds bounds = {.longest = m};
+	int lists;
+
+	for (int i = 0; i < REMEMBERED_COUNTS; i++)
+	{
+		const Radius *other = &known[i].radius;
+
+		if (other->measure == radius.measure && other->parameter == radius.parameter &&
+			other->value == radius.value && other->strict == radius.strict &&
+			known[i].m == m && known[i].n == n)
+			return known[i].lists;
+	}
+	CHECK_FOR_INTERRUPTS();
+	caller = begin_scratch();
+	bounds.query.context = CurrentMemoryContext;
+	bounds_prepare(&bounds, counting_ranking(0, n), radius);
+	lists = bounds_lists_needed(&bounds, (Lengths){1, &m}, 0);
+	end_scratch(caller);
+
+	next = (next + 1) % REMEMBERED_COUNTS;
+	known[next].radius = radius;
+	known[next].m = m;
+	known[next].n = n;
+	known[next].lists = lists;
+	return lists;
+}
+
+/* The same for typical rows; and is every row within the radius? */
 static double
 count_lists(const Shape *shape, Radius radius, int n, bool *whole)
 {
-	int m = typical_length(&shape->profile);
-	Scale scale = measure_scale(radius.measure, radius.parameter, m, n);
-	Bounds bounds = {.query.context = CurrentMemoryContext, .longest = m};
+	int m = rounded_length(typical_length(&shape->profile), n);
 
-	*whole = radius_admits(radius, scale.apart);
-	if (*whole)
-		return n;
-	bounds_prepare(&bounds, counting_ranking(0, n), radius);
-	bounds_aim(&bounds, radius.value, radius.strict);
-	return bounds_lists_needed(&bounds, (Lengths){1, &m}, 0);
+	*whole = radius_admits(radius,
+						   measure_scale(radius.measure, radius.parameter, m, n).apart);
+	return *whole ? n : lists_needed(radius, m, n);
 }
 
 static int
 query_length(const Shape *shape, const Guess *guess)
 {
-	if (guess->query == NULL || guess->query->constisnull)
-		return typical_length(&shape->profile);
-	return topk_from_datum(guess->query->constvalue).length;
+	return guess->length >= 0 ? guess->length : typical_length(&shape->profile);
 }
 
 static double

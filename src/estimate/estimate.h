@@ -10,6 +10,13 @@
 #include "clause/clause.h"
 #include "estimate/profile.h"
 
+/* effort.c */
+extern bool has_allowance(const PlannerInfo *root);
+extern void spend_allowance(const PlannerInfo *root, int64 items);
+extern void share_constant(const PlannerInfo *root, Const *constant);
+extern MemoryContext begin_scratch(void);
+extern void end_scratch(MemoryContext caller);
+
 /* rows.c */
 extern bool estimate_clauses(PlannerInfo *root, List *clauses);
 extern bool any_mentions_measure(List *clauses);
@@ -27,10 +34,16 @@ extern Selectivity scan_selectivity(PlannerInfo *root, const RelOptInfo *rel,
 typedef struct Guess
 {
 	const Const *query; /* NULL if unknown */
+	int length;			/* of the query; -1 if it is unknown or NULL */
 	double parameter;
 	int count; /* of radii; 0 if the threshold is unknown */
 	Radius radii[GUESSES];
 } Guess;
+
+/* sample.c */
+extern double non_null_share(const VariableStatData *column);
+extern double sampled_share(const PlannerInfo *root, const VariableStatData *column,
+							const Const *center, Radius radius, double expected);
 
 /* selectivity.c */
 extern const Const *known_value(PlannerInfo *root, Node *node);

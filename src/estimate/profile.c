@@ -11,18 +11,22 @@
 
 #include "access/htup_details.h"
 #include "catalog/pg_statistic.h"
+#include "miscadmin.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
-#include "estimate/profile.h"
+#include "estimate/estimate.h"
 #include "topk/encode.h"
 
 #define UNKNOWN_LENGTH 10
 #define UNKNOWN_SELECTIVITY 0.001
 #define UNKNOWN_MATCHES 10
 
-#define REMEMBERED_SCALES 8
+#define REMEMBERED_SCALES 32
+
+/* Up to this length, it costs little to measure two made-up rankings. */
+#define LONGEST_EXACT_LENGTH 1000
 
 /* As 0.1.0 stored it: for <~> alone, in even steps of which the last is below 1. */
 typedef struct FirstProfile
@@ -76,6 +80,20 @@ usual_parameter(const Measure *measure)
 	return measure->accepts(0.9) ? 0.9 : 1;
 }
 
+/*
+ * The length to assume for rows of about m items, beside a query of n.  What is worked
+ * out for long ones is dear and is remembered, so similar partitions should agree on
+ * it.
+ */
+int
+rounded_length(int m, int n)
+{
+	if (Max(m, n) <= LONGEST_EXACT_LENGTH || m == 0 || n == 0)
+		return m;
+	return (int) Min(rint(n * exp2(rint(4 * log2((double) m / n)) / 4)),
+					 TOPK_MAX_ITEMS);
+}
+
 Scale
 measure_scale(const Measure *measure, double parameter, int m, int n)
 {
@@ -88,18 +106,24 @@ measure_scale(const Measure *measure, double parameter, int m, int n)
 		Scale scale;
 	} known[REMEMBERED_SCALES];
 	static int next;
-	TopkQuery query = {.context = CurrentMemoryContext};
+	MemoryContext caller;
+	TopkQuery query = {0};
 	Scale scale;
 
+	m = rounded_length(m, n);
 	for (int i = 0; i < REMEMBERED_SCALES; i++)
 	{
 		if (known[i].measure == measure && known[i].parameter == parameter &&
 			known[i].m == m && known[i].n == n)
 			return known[i].scale;
 	}
+	CHECK_FOR_INTERRUPTS();
+	caller = begin_scratch();
+	query.context = CurrentMemoryContext;
 	query_prepare(&query, counting_ranking(0, n));
 	scale.same = query_distance(&query, counting_ranking(0, m), measure, parameter);
 	scale.apart = query_distance(&query, counting_ranking(n, m), measure, parameter);
+	end_scratch(caller);
 
 	next = (next + 1) % REMEMBERED_SCALES;
 	known[next].measure = measure;

@@ -60,6 +60,7 @@ extern int typical_length(const Profile *profile);
 extern Topk counting_ranking(int first, int length);
 
 extern double usual_parameter(const Measure *measure);
+extern int rounded_length(int m, int n);
 extern Scale measure_scale(const Measure *measure, double parameter, int m, int n);
 extern void set_even_steps(float4 *distances, Scale scale);
 

@@ -120,6 +120,7 @@ estimate_clauses(PlannerInfo *root, List *clauses)
 		Condition condition;
 		ListCell *arm;
 
+		CHECK_FOR_INTERRUPTS();
 		if (is_ours_to_estimate(root, clause, &condition))
 		{
 			estimate_clause(root, clause, condition, clauses, join_of(root, clause));

@@ -1,9 +1,8 @@
 /*
  * How many rows meet a condition.
  *
- * The column's Profile answers for a typical query.  For a known query, the most
- * common values and the histogram's bounds serve as a sample of the column, and
- * are measured against it; the Profile fills in below what they can resolve.
+ * The column's Profile answers for a typical query.  A known query is also measured
+ * against a sample of the column, and the Profile fills in below what that can resolve.
  */
 #include "postgres.h"
 
@@ -77,7 +76,7 @@ guess_from_column(PlannerInfo *root, const Condition *condition, Guess *guess)
 	AttStatsSlot rest = {0};
 	double common_share = 0;
 
-	if (!IsA(column, Var) || ((Var *) column)->varlevelsup != 0)
+	if (!IsA(column, Var) || ((Var *) column)->varlevelsup != 0 || !has_allowance(root))
 		return;
 	examine_variable(root, column, 0, &data);
 	if (HeapTupleIsValid(data.statsTuple) && data.acl_ok)
@@ -111,6 +110,7 @@ guess_from_column(PlannerInfo *root, const Condition *condition, Guess *guess)
 			break;
 		guess->radii[guess->count++] = radius_at(*condition, guess->parameter, value);
 	}
+	spend_allowance(root, common.nvalues + rest.nvalues);
 	free_attstatsslot(&common);
 	free_attstatsslot(&rest);
 	ReleaseVariableStats(data);
@@ -121,10 +121,17 @@ Guess
 guess_arguments(PlannerInfo *root, const Condition *condition)
 {
 	const Call *call = &condition->call;
-	Guess guess = {known_value(root, call->right), usual_parameter(call->measure)};
+	Guess guess = {known_value(root, call->right), -1, usual_parameter(call->measure)};
 	const Const *value =
 		call->parameter != NULL ? known_value(root, call->parameter) : NULL;
 
+	if (guess.query != NULL && !guess.query->constisnull)
+	{
+		MemoryContext caller = begin_scratch();
+
+		guess.length = topk_from_datum(guess.query->constvalue).length;
+		end_scratch(caller);
+	}
 	if (value != NULL && !value->constisnull &&
 		call->measure->accepts(DatumGetFloat8(value->constvalue)))
 		guess.parameter = DatumGetFloat8(value->constvalue);
@@ -136,57 +143,6 @@ guess_arguments(PlannerInfo *root, const Condition *condition)
 	else
 		guess_from_column(root, condition, &guess);
 	return guess;
-}
-
-static double
-non_null_share(const VariableStatData *column)
-{
-	if (!HeapTupleIsValid(column->statsTuple))
-		return 1;
-	return 1 - ((Form_pg_statistic) GETSTRUCT(column->statsTuple))->stanullfrac;
-}
-
-/* The share of all rows within the radius, given the share to expect of non-NULLs. */
-static double
-sampled_share(const VariableStatData *column, Topk center, Radius radius,
-			  double expected)
-{
-	TopkQuery query = {.context = CurrentMemoryContext};
-	AttStatsSlot slot;
-	double common = 0;
-	double matched = 0;
-
-	query_prepare(&query, center);
-	if (get_attstatsslot(&slot, column->statsTuple, STATISTIC_KIND_MCV, InvalidOid,
-						 ATTSTATSSLOT_VALUES | ATTSTATSSLOT_NUMBERS))
-	{
-		for (int i = 0; i < Min(slot.nvalues, slot.nnumbers); i++)
-		{
-			common += slot.numbers[i];
-			if (query_within(&query, topk_from_datum(slot.values[i]), radius))
-				matched += slot.numbers[i];
-		}
-		free_attstatsslot(&slot);
-	}
-	if (get_attstatsslot(&slot, column->statsTuple, STATISTIC_KIND_HISTOGRAM,
-						 InvalidOid, ATTSTATSSLOT_VALUES))
-	{
-		double one = 1.0 / Max(slot.nvalues, 1);
-		int hits = 0;
-
-		for (int i = 0; i < slot.nvalues; i++)
-			hits += query_within(&query, topk_from_datum(slot.values[i]), radius);
-		free_attstatsslot(&slot);
-
-		/* A lone hit may be luck. */
-		if (hits == 0)
-			expected = Min(expected, one / 2);
-		else if (hits == 1)
-			expected = Min(sqrt(expected * one), one);
-		else
-			expected = hits * one;
-	}
-	return matched + Max(non_null_share(column) - common, 0) * expected;
 }
 
 static AppendRelInfo *
@@ -283,7 +239,7 @@ share_within(PlannerInfo *root, VariableStatData *column, Condition condition,
 	bool may_sample;
 	Profile profile;
 	Guess guess;
-	Topk query = {0};
+	int n;
 	double sum = 0;
 
 	condition.side = side;
@@ -291,26 +247,24 @@ share_within(PlannerInfo *root, VariableStatData *column, Condition condition,
 	if (guess.query != NULL && guess.query->constisnull)
 		return 0;
 	read_profile(column, &profile);
-	query.length = typical_length(&profile);
-	if (guess.query != NULL)
-		query = topk_from_datum(guess.query->constvalue);
-	may_sample = guess.query != NULL && guess.count == 1 &&
+	n = guess.length >= 0 ? guess.length : typical_length(&profile);
+	may_sample = guess.query != NULL && guess.count == 1 && has_allowance(root) &&
 				 HeapTupleIsValid(column->statsTuple) &&
 				 getBaseType(column->atttype) == catalog->topk &&
 				 statistic_proc_security_check(column, catalog->within);
 
 	/* If a generic plan must guess, the index is the guess that cannot cost much. */
 	if (guess.count == 0)
-		guess.radii[guess.count++] =
-			guess_radius(&profile, measure, guess.parameter, query.length,
-						 for_join ? UNKNOWN_WIDTH : 0);
+		guess.radii[guess.count++] = guess_radius(&profile, measure, guess.parameter, n,
+												  for_join ? UNKNOWN_WIDTH : 0);
 
 	for (int i = 0; i < guess.count; i++)
 	{
-		double share = profile_share(&profile, guess.radii[i], query.length, for_join);
+		double share = profile_share(&profile, guess.radii[i], n, for_join);
 
-		sum += may_sample ? sampled_share(column, query, guess.radii[i], share)
-						  : share * non_null_share(column);
+		sum += may_sample
+				   ? sampled_share(root, column, guess.query, guess.radii[i], share)
+				   : share * non_null_share(column);
 	}
 	return sum / guess.count;
 }

@@ -137,6 +137,8 @@ add_ordered_path(PlannerInfo *root, IndexOptInfo *index, List *clauses)
 			key->pk_opfamily)
 		return;
 
+	if (IsA(get_rightop(ordering), Const) && get_rightop(ordering) != call.right)
+		share_constant(root, (Const *) get_rightop(ordering));
 	path = create_index_path(root, index, keys, list_make1(ordering),
 							 list_make1_int(ranking_column(index)), list_make1(key),
 							 ForwardScanDirection, false, NULL, 1, false);

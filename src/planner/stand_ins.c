@@ -25,6 +25,7 @@ static Expr *
 derive_ball(PlannerInfo *root, IndexOptInfo *index, Expr *clause, bool *exact)
 {
 	Condition condition;
+	Expr *test;
 
 	if (!match_condition((Node *) clause, &condition) || condition.side > AT ||
 		!put_index_column_left(&condition.call, index) ||
@@ -32,7 +33,10 @@ derive_ball(PlannerInfo *root, IndexOptInfo *index, Expr *clause, bool *exact)
 		!is_fixed_for_scan(root, condition.call.parameter, index) ||
 		!is_fixed_for_scan(root, condition.threshold, index))
 		return NULL;
-	return derive_ball_test(&condition, exact);
+	test = derive_ball_test(&condition, exact);
+	if (test != NULL && IsA(get_rightop(test), Const))
+		share_constant(root, (Const *) get_rightop(test));
+	return test;
 }
 
 /*
