@@ -149,6 +149,19 @@ SELECT estimate('SELECT FROM old WHERE ' || format(test, '(SELECT query FROM pro
 	'ranking <~> %s <= 0.5', 'ranking <~> %s < 1', 'ranking <~> %s <= 1', 'kendall_k0(ranking, %s) <= 50',
 	'topk_overlap(ranking, %s) >= 5']) test;
 
+-- Short rows with ties are filed by their places, so a search has more lists to read.
+CREATE TABLE tied AS SELECT id, regexp_replace(ranking::text, '(\d+,\d+)]$', '[\1]]')::topk AS ranking FROM sparse;
+CREATE INDEX ON tied USING ktlsh (ranking);
+ANALYZE tied;
+CREATE VIEW search_of_tied AS SELECT (node->'Startup Cost')::float8 AS cost, node->'Plan Rows' AS rows
+FROM plan_nodes('SELECT FROM tied WHERE ranking <~> (SELECT query FROM probes LIMIT 1) < 0.2') node WHERE node->>'Relation Name' = 'tied';
+CREATE TABLE as_placed AS TABLE search_of_tied;
+
+-- Statistics as 0.2.0 stored them know of no ties, and give the same rows.
+UPDATE pg_statistic SET stanumbers4 = '{2}'::real[] || stanumbers4[2:6] || stanumbers4[8:]
+WHERE starelid = 'tied'::regclass AND stakind4 = 21137 RETURNING staattnum;
+SELECT as_placed.cost > 1.5 * as_sketched.cost, as_placed.rows = as_sketched.rows FROM as_placed, search_of_tied as_sketched;
+
 -- Before any ANALYZE
 CREATE TABLE fresh WITH (autovacuum_enabled = off) AS TABLE sparse;
 CREATE INDEX ON fresh USING ktlsh (ranking);

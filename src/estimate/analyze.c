@@ -45,6 +45,7 @@ typedef struct Sample
 	int64 compressed_bytes;
 	int64 external_bytes;
 	int external_rows;
+	int tied_rows;
 } Sample;
 
 /* On each curve, the first point that a pair is within. */
@@ -108,6 +109,7 @@ draw_sample(Sample *sample, VacAttrStats *stats, AnalyzeAttrFetchFunc fetch,
 		note_storage(sample, value);
 		ranking = sample->rows[sample->count++] = topk_from_datum(value);
 		sample->items += ranking.length;
+		sample->tied_rows += ranking.ties != NULL;
 		bytes += ranking.end - ranking.next;
 	}
 }
@@ -307,6 +309,7 @@ make_profile(const Sample *sample, Profile *profile)
 	profile->compressed_bytes = (float4) sample->compressed_bytes / count;
 	profile->external_bytes = (float4) sample->external_bytes / count;
 	profile->external_share = (float4) sample->external_rows / count;
+	profile->tied_share = (float4) sample->tied_rows / count;
 	profile->curve_count = MEASURE_COUNT;
 	for (int id = 0; id < MEASURE_COUNT; id++)
 		profile->curves[id].parameter = (float4) usual_parameter(measures[id]);

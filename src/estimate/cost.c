@@ -25,8 +25,7 @@
 #define RANGE_ROW_COST 10	/* sorting a TID */
 #define ORDERED_ROW_COST 70 /* two queues, and a fetch of our own */
 
-/* No index files shorter rows by their places, so its metapage need not be read. */
-#define SURELY_SKETCHED 20
+#define LONGEST_SKETCHED 24
 
 /* With places, later lists are read to rule rows out, and some rows still miss. */
 #define PLACE_LIST_FACTOR 2.5
@@ -47,7 +46,7 @@
 typedef struct Shape
 {
 	Profile profile;
-	bool has_places; /* its postings, and not sketches */
+	double placed_share; /* of the rows; the others have sketches */
 
 	double scopes; /* searched one by one */
 	double scope_share;
@@ -59,6 +58,13 @@ typedef struct Shape
 	double lists;
 	double whole; /* the chance that it reads the length list, and so every row */
 } Shape;
+
+/* The mean of a figure for sketched rows and one for placed rows. */
+static double
+by_kind(const Shape *shape, double sketched, double placed)
+{
+	return sketched + (placed - sketched) * shape->placed_share;
+}
 
 /* The fewest lists that are exact for the radius.  Each partition asks the same. */
 static int
@@ -120,7 +126,7 @@ query_length(const Shape *shape, const Guess *guess)
 static double
 lists_to_read(const Shape *shape, double needed, int n)
 {
-	return shape->has_places ? Min(needed * PLACE_LIST_FACTOR, n) : needed;
+	return by_kind(shape, needed, Min(needed * PLACE_LIST_FACTOR, n));
 }
 
 /* From the condition as written if possible, whose threshold may have statistics. */
@@ -205,7 +211,8 @@ shape_ordered(PlannerInfo *root, IndexPath *path, bool has_ball, Shape *shape)
 	shape->first_lists = Min(lists_to_read(shape, shape->first_lists, n), shape->lists);
 }
 
-/* Are rows of this length filed by their places?  The index is locked already. */
+/* Are rows of this length filed by their places, even without ties?  The index is
+ * locked already. */
 static bool
 index_has_places(const IndexOptInfo *index, int length)
 {
@@ -213,8 +220,8 @@ index_has_places(const IndexOptInfo *index, int length)
 	TreeMeta meta;
 	Layout layout;
 
-	if (length <= SURELY_SKETCHED || index->hypothetical)
-		return length > SURELY_SKETCHED;
+	if (length <= LONGEST_SKETCHED || index->hypothetical)
+		return length > LONGEST_SKETCHED;
 	tree.index = index_open(index->indexoid, NoLock);
 	layout = read_layout(&tree, &meta);
 	index_close(tree.index, NoLock);
@@ -259,7 +266,9 @@ find_shape(PlannerInfo *root, IndexPath *path, Shape *shape)
 		(int) index->rel->relid, &column);
 	read_profile(&column, &shape->profile);
 	ReleaseVariableStats(column);
-	shape->has_places = index_has_places(index, typical_length(&shape->profile));
+	shape->placed_share = index_has_places(index, typical_length(&shape->profile))
+							  ? 1
+							  : shape->profile.tied_share;
 
 	shape->scopes = shape->ball_share = shape->whole = 1;
 	shape->first_lists = shape->lists = 0;
@@ -351,13 +360,13 @@ lists_cost(PlannerInfo *root, const IndexOptInfo *index, const Shape *shape,
 	get_tablespace_page_costs(index->reltablespace, &random, &sequential);
 
 	/* As for a bitmap scan, reads cost less the more of the index they take in. */
-	if (shape->has_places)
-		random -= (random - sequential) * sqrt(Min(descents / Max(index->pages, 1), 1));
+	random -= shape->placed_share * (random - sequential) *
+			  sqrt(Min(descents / Max(index->pages, 1), 1));
 	return uncached * (random * descents + sequential * leaves) +
 		   cpu_operator_cost *
 			   (DESCENT_COST * descents +
 				lists * postings *
-					(shape->has_places ? PLACE_POSTING_COST : SKETCH_POSTING_COST));
+					by_kind(shape, SKETCH_POSTING_COST, PLACE_POSTING_COST));
 }
 
 /* The rows that a range scan fetches in vain. */
@@ -366,14 +375,12 @@ count_misses(const Shape *shape, double scope_rows, double rows)
 {
 	double met = scope_rows * Min(shape->lists * shape->profile.list_share, 1);
 
-	if (shape->has_places)
-		return Min(rows * (PLACE_FETCHES_A_MATCH - 1), scope_rows - rows);
-
 	/* A sketch shows a long row's start, which cannot exceed a wide radius. */
-	if (shape->profile.mean_length > SKETCH_MAX_BYTES &&
-		shape->lists > SKETCH_MAX_BYTES * 2 / 3)
-		return Max(met - rows, 0);
-	return 0;
+	bool sketches_fail = shape->profile.mean_length > SKETCH_MAX_BYTES &&
+						 shape->lists > SKETCH_MAX_BYTES * 2 / 3;
+
+	return by_kind(shape, sketches_fail ? Max(met - rows, 0) : 0,
+				   Min(rows * (PLACE_FETCHES_A_MATCH - 1), scope_rows - rows));
 }
 
 void

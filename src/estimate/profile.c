@@ -186,20 +186,32 @@ guess_profile(const VariableStatData *column, Profile *profile)
 	convert_first(&guess, profile);
 }
 
+/* The bytes of a Profile that are stored ahead of curve_count; 0 for another version.
+ */
+static size_t
+stored_head(float4 version)
+{
+	if (version == PROFILE_VERSION)
+		return offsetof(Profile, curve_count);
+	return version == 2 ? offsetof(Profile, tied_share) : 0;
+}
+
 /* A later release may have stored more curves. */
 static bool
 decode(const float4 *numbers, size_t size, Profile *profile)
 {
-	size_t curves;
+	size_t head = size > 0 ? stored_head(numbers[0]) : 0;
+	size_t start = head + sizeof(profile->curve_count);
 
 	if (size == sizeof(FirstProfile) && numbers[0] == 1)
 		convert_first((const FirstProfile *) numbers, profile);
-	else if (size >= offsetof(Profile, curves) + sizeof(Curve) &&
-			 numbers[0] == PROFILE_VERSION)
+	else if (head > 0 && size >= start + sizeof(Curve))
 	{
-		size = Min(size, sizeof(Profile));
-		curves = (size - offsetof(Profile, curves)) / sizeof(Curve);
-		memcpy(profile, numbers, size);
+		size_t curves = Min((size - start) / sizeof(Curve), MEASURE_COUNT);
+
+		memset(profile, 0, offsetof(Profile, curves));
+		memcpy(profile, numbers, head);
+		memcpy(profile->curves, (const char *) numbers + start, curves * sizeof(Curve));
 		profile->curve_count = (float4) curves;
 		for (size_t id = 0; id < curves; id++)
 		{

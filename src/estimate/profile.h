@@ -10,7 +10,7 @@
 #include "measure/measure.h"
 
 #define PROFILE_STATISTIC_KIND 21137 /* in the range for private use */
-#define PROFILE_VERSION 2
+#define PROFILE_VERSION 3
 
 /* A curve has even steps between a Scale's ends, and some distances that were seen. */
 #define CURVE_STEPS 20
@@ -40,6 +40,8 @@ typedef struct Profile
 	float4 compressed_bytes;
 	float4 external_bytes;
 	float4 external_share;
+
+	float4 tied_share; /* of rows that have a tie; version 2 lacks this */
 
 	float4 curve_count;			 /* at least 1 */
 	Curve curves[MEASURE_COUNT]; /* by MeasureId */
