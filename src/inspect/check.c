@@ -14,7 +14,12 @@
 #include "inspect/inspect.h"
 #include "search/tid_set.h"
 
-/* Postings are counted by group of rows, so that a surplus is soon traced. */
+/*
+ * To find postings that should not be there, we compare the number that the index has
+ * with the number that the live rows are due.  Rows are counted in this many groups,
+ * by their address.  If a count is off, only that group's rows need be fetched again
+ * to name the wrong posting.
+ */
 #define ROW_GROUPS 1021
 
 typedef struct Check
@@ -74,7 +79,10 @@ report_posting(Check *check, const Posting *posting, const char *fault)
 								(OffsetNumber) posting->key.tid, fault));
 }
 
-/* Only in a heap is a TID known to be a place in the file. */
+/*
+ * Does the address lie within the table?  Only a heap's addresses are known to be
+ * block numbers, so any address passes for another kind of table.
+ */
 static bool
 table_has_place(Check *check, Tid tid)
 {
@@ -87,7 +95,10 @@ table_has_place(Check *check, Tid tid)
 	return tid >> 16 < check->heap_blocks;
 }
 
-/* What a scan would trip over, even if the row is dead. */
+/*
+ * Check a posting for the faults that would make a scan fail.  Those matter even if
+ * the posting's row is dead.
+ */
 static void
 check_posting(const Posting *posting, void *state)
 {
@@ -140,7 +151,10 @@ trace_surplus(const Posting *posting, void *state)
 		report_posting(check, posting, "is in a bucket that the row does not have");
 }
 
-/* Every posting due was found, so a count that is off means one too many. */
+/*
+ * check_row() has found every posting that is due.  So if a group's count is off, the
+ * index has a posting too many: walk it again to name that one.
+ */
 static void
 check_counts(Check *check)
 {

@@ -35,8 +35,9 @@ check_access(Oid heap)
 }
 
 /*
- * Expressions run as the table's owner but under the caller's settings, and with
- * search_path a mere reader could have a function of their own run that way.
+ * Only the owner may inspect an index that has expressions.  They run as the table's
+ * owner but under the caller's settings.  A mere reader could otherwise set
+ * search_path so that a function of their own ran with the owner's rights.
  */
 static void
 check_may_run_expressions(Relation heap, Relation index)

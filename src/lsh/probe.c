@@ -20,8 +20,9 @@
 #include "measure/kendall_bounds.h"
 
 /*
- * What is left of the radius for rows of length m that lack the query's first
- * items.  Negative if no such row matches, or if all are found by their length.
+ * The slack of rows of length m: what is left of their limit on K0 once they are known
+ * to lack the query's first "lacked" items.  It is negative if no such row can match,
+ * or if the length list finds all of them anyway.
  */
 static inline int
 slack(const Reach *reach, int m, int lacked)
@@ -31,7 +32,11 @@ slack(const Reach *reach, int m, int lacked)
 	return reach->limits[m] - bound_lacks_prefix(m, lacked);
 }
 
-/* The paper's drop rule, which knows how many items a row lacks but not which. */
+/*
+ * How many lists to read under the paper's drop rule.  That rule uses only how many of
+ * the query's items a row lacks, not that they are the first ones, so it needs more
+ * lists than "auto" does.
+ */
 int
 lists_by_overlap(Radius radius, Lengths lengths, int n, int whole)
 {
@@ -48,7 +53,10 @@ lists_by_overlap(Radius radius, Lengths lengths, int n, int whole)
 	return lists;
 }
 
-/* The least K0 from n query items of a row of m > 0 that no pair bucket finds. */
+/*
+ * Take a row of m > 0 items that is in no pair bucket of a query of n.  This is the
+ * least K0 that it can have.
+ */
 static int
 least_unpaired(PairKind kind, int m, int n)
 {
@@ -75,7 +83,10 @@ pairs_suffice(const Reach *reach, int lacked)
 	return true;
 }
 
-/* The distance below which they do, whatever the radius. */
+/*
+ * The distance below which pair buckets find every row that lacks the query's first
+ * items.  An ordered search uses this, since it has no radius.
+ */
 double
 pairs_horizon(const Reach *reach, int lacked)
 {
@@ -122,7 +133,11 @@ least_past_prefix(int m, int n, int s, bool with_ends)
 							   : Min(bound, bound_unpaired_prefix(m, n, s, true));
 }
 
-/* An end bucket is far larger than a pair's, so it is a last resort. */
+/*
+ * Widen the plan of an adjacent index to cover rows of length m, whose slack is
+ * "room".  An end bucket is far larger than a pair's, so those are added only if a
+ * match could be in no pair bucket.
+ */
 static void
 add_adjacent_slack(PairSlack *slacks, int m, int n, int room)
 {
@@ -243,7 +258,11 @@ want_most_useful(PairPlan *plan, const PairSlack *slacks, bool unordered, int ca
 	}
 }
 
-/* With no cap the order is of no account, and most items can be passed over. */
+/*
+ * Choose the buckets of an uncapped plan.  All the needed ones are read, so their
+ * order does not matter.  For each item, the loop can stop at the first partner that
+ * is too far down the query.
+ */
 static void
 want_all_adjacent(PairPlan *plan, const PairSlack *slacks)
 {

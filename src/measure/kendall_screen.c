@@ -26,8 +26,10 @@ test_row(const Bounds *bounds, const Sketches *sketches, int i, int m, Hit *hit)
 }
 
 /*
- * As sketch_bound_word(), but only the query items before a byte's first tie are
- * ahead of it.  Of the lacked items, only whole ties are ahead of all that follow.
+ * Screen sketches against a query that has ties.  This is the sum of
+ * sketch_bound_word(), with one change: a query item counts as ahead of another only
+ * if it is in an earlier tie.  For the same reason, the items that the rows are known
+ * to lack count only up to the start of the tie that is being read.
  */
 static pg_attribute_always_inline int
 screen_for_ties(const Bounds *bounds, const Sketches *sketches, Hit *hits)
@@ -62,8 +64,10 @@ screen_for_ties(const Bounds *bounds, const Sketches *sketches, Hit *hits)
 }
 
 /*
- * Rows of one length.  Most are ruled out by their first few items, so try those
- * without a branch to mispredict.
+ * A first pass over rows of one length, which lists those that may still match.  Most
+ * rows are ruled out by their first few items, so it tests only those, in a loop with
+ * no branch to mispredict. "slack" is what the limit leaves after the query items that
+ * the rows are known to lack.
  */
 static pg_attribute_always_inline int
 thin_by_head(const Bounds *bounds, const Sketches *sketches, int slack,
@@ -86,7 +90,10 @@ thin_by_head(const Bounds *bounds, const Sketches *sketches, int slack,
 
 #ifdef ACCELERATED
 
-/* The same by vectors: how many of a row's items the query lacks, then where. */
+/*
+ * The same first pass with vector instructions.  It rules rows out first by how many
+ * strangers they have, and then by where those stand.
+ */
 static pg_attribute_always_inline int
 thin_by_strangers(const Bounds *bounds, const Sketches *sketches, int slack,
 				  uint16 *survivors)

@@ -70,7 +70,7 @@ plain_length(const uint8 *stored)
 {
 	TopkHeader header;
 
-	/* By this measure a TOAST pointer has no size. */
+	/* A TOAST pointer also passes for short, but its VARSIZE_SHORT is 0. */
 	if (!VARATT_IS_SHORT(stored) || VARSIZE_SHORT(stored) < ROW_HEAD_BYTES)
 		return -1;
 	memcpy(&header, VARDATA_SHORT(stored), sizeof(header));
@@ -80,7 +80,12 @@ plain_length(const uint8 *stored)
 	return header.length;
 }
 
-/* A toasted key is left out, as a pointer may say nothing of the bytes behind it. */
+/*
+ * Remember the query and the limit for rows of this row's length, so that
+ * repeat_test() can answer the next calls. "key" is the argument that the query was
+ * made from.  A key that is stored out of line is not remembered, since equal TOAST
+ * pointers need not mean equal values.
+ */
 void
 repeat_keep(Repeat *repeat, const TopkQuery *query, Datum key, Datum row, int limit)
 {
@@ -106,7 +111,12 @@ differing_bits(const char *a, const char *b, size_t at)
 						 _mm_loadu_si128((const __m128i *) (b + at)));
 }
 
-/* Each datum's size is compared before any more of it is read. */
+/*
+ * Test a row against the remembered query, in place and without unpacking it.  Returns
+ * VERDICT_NONE if the key is not the remembered one, or if the row is of a kind or
+ * length that repeat_keep() has not seen.  The sizes are checked first, so no load
+ * goes past the end of a value.
+ */
 ACCELERATED Verdict
 repeat_test(const Repeat *repeat, Datum key, Datum row)
 {

@@ -8,7 +8,10 @@
 
 #include "measure/find.h"
 
-/* So sparse that an item which the query lacks mostly meets an empty slot. */
+/*
+ * The table from item to position is kept this sparse because most lookups fail.  An
+ * item that the query lacks then nearly always meets an empty slot at once.
+ */
 #define SLOTS_PER_ITEM 16
 
 uint64 query_table_seed = UINT64CONST(0xD1B54A32D192ED03);
@@ -33,7 +36,10 @@ query_prepare(TopkQuery *query, Topk ranking)
 	int n = ranking.length;
 	uint32 slot_count = pg_nextpower2_32(Max(n, 4) * SLOTS_PER_ITEM);
 
-	/* Matching writes one entry too many, and a vector reads one slot too many. */
+	/*
+	 * Two arrays have a spare element.  note_shared() writes an entry before it knows
+	 * whether to keep it, and match_by_eights() loads four bytes for each slot of two.
+	 */
 	query->items =
 		space_reserve(&query->space, query->context,
 					  n * (sizeof(TopkItem) + sizeof(Tie)) + (n + 1) * sizeof(Shared) +
@@ -115,7 +121,11 @@ query_position(TopkQuery *query, TopkItem item)
 	return find_from(query, first_slot(query, item), item);
 }
 
-/* Only a damaged row, which repeats an item, can share more than the query has. */
+/*
+ * Add an item to query->shared if it is shared, and return the new count.  The entry
+ * is written either way, which saves a branch.  A count above the query's length means
+ * that the row repeats an item, and so is damaged.
+ */
 static pg_attribute_always_inline int
 note_shared(const TopkQuery *query, int count, int in_row, int in_query, bool is_shared)
 {
@@ -126,7 +136,10 @@ note_shared(const TopkQuery *query, int count, int in_row, int in_query, bool is
 	return count;
 }
 
-/* Compiled apart for the layouts that need speed most. */
+/*
+ * Match the row's items one at a time.  This is inlined, so that a caller which passes
+ * a constant layout gets a loop with no test of the layout in it.
+ */
 static pg_attribute_always_inline int
 match_singly(const TopkQuery *query, Topk *row, TopkLayout layout, int first, int last,
 			 int count)

@@ -37,7 +37,10 @@ typedef struct Space
 	size_t size;
 } Space;
 
-/* Zero it and set the context; it can then be prepared again and again. */
+/*
+ * A prepared query.  Start from zeros and set "context".  query_prepare() may then be
+ * called again and again, and reuses the memory.
+ */
 typedef struct TopkQuery
 {
 	MemoryContext context;
@@ -67,7 +70,10 @@ typedef struct TopkQuery
 	Space scratch;	/* for a measure, during one call */
 } TopkQuery;
 
-/* Set once, before any query is prepared.  It changes no result. */
+/*
+ * The seed of the hash by which a query's table finds items.  It is set once, before
+ * any query is prepared, and changes no result.
+ */
 extern uint64 query_table_seed;
 
 /* At least so many bytes, whose contents are lost if the space has to grow. */
@@ -107,7 +113,10 @@ query_tie(const TopkQuery *query, int position)
 									   : (Tie){position, position + 1};
 }
 
-/* The tie at a position, given an earlier one or zeros: a walk takes linear time. */
+/*
+ * The tie that holds this position.  Pass the tie of an earlier position, or zeros, as
+ * the point to search from.  A walk over a whole ranking then takes linear time.
+ */
 static inline Tie
 tie_reach(const Topk *ranking, Tie tie, int position)
 {

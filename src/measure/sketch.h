@@ -28,18 +28,30 @@ typedef struct SketchTable
 	int length;
 	int lacked; /* see sketch_table_lack_next() */
 
-	/* By byte: the query positions in the first word that have it. */
+	/*
+	 * The next arrays are indexed by a sketch's byte. "found" has a bit for each of
+	 * the query's first 64 positions whose item has that byte.
+	 */
 	uint64 found[256];
 
-	/* By byte, for a longer query: 1 + its first position past that word, or 0. */
+	/*
+	 * For a query of over 64 items: 1 + the first later position with that byte,
+	 * counted from position 64, or 0 if there is none.
+	 */
 	uint16 beyond[256];
 
-	/* By byte: 1 + its first position, or 0.  By position: the same for the next. */
+	/*
+	 * The positions with one byte, as a chain.  first[byte] is 1 + the first, and
+	 * next[position] is 1 + the one after it.  0 ends the chain.
+	 */
 	uint16 first[256];
 	uint16 *next;
 	Space space;
 
-	/* The bytes that have a position, as bit (b >> 4 & 7) of [b >> 7][b & 15]. */
+	/*
+	 * The set of the query's bytes, laid out for a vector shuffle: byte b is bit (b >>
+	 * 4 & 7) of members[b >> 7][b & 15].
+	 */
 	uint8 members[2][16];
 } SketchTable;
 
@@ -66,8 +78,10 @@ extern void sketch_table_fill(SketchTable *table, const TopkQuery *query,
 							  const uint64 *hashes);
 
 /*
- * From now on, bound only rows that also lack the query's next item.  Their
- * bounds get tighter; those of other rows may be too high.
+ * Call this after reading the list of the query's next item.  Every row that holds
+ * that item has then been met, so later bounds assume that the row lacks it.  That
+ * makes them tighter.  For a row that does hold the item the bound may now be too
+ * high, which only drops a repeat.
  */
 extern void sketch_table_lack_next(SketchTable *table, const uint64 *hashes);
 
@@ -77,9 +91,12 @@ extern void sketch_table_lack_next(SketchTable *table, const uint64 *hashes);
 #define MARK_WORDS (SKETCH_BATCH * SKETCH_ITEMS / 32 + 2)
 
 /*
- * For rows of one length: set a bit for each byte that no query item has, and list
- * the rows with at most so many of those.  The last few rows may be too near the
- * end for a vector, and then get too few bits.  Returns the list's length.
+ * A quick first test for sketches of one length.  A byte that no query item has is
+ * certainly a stranger, and gets a bit in "marks".  The rows with at most "most" such
+ * bytes are put in "survivors", and their number is returned.
+ *
+ * The last few sketches may be too near the page's end for a vector load.  They get
+ * too few marks, which only lets more of them survive.
  */
 extern int sketch_mark_strangers(const SketchTable *table, const Sketches *sketches,
 								 int most, uint32 *marks, uint16 *survivors);
