@@ -36,9 +36,12 @@ extern Layout option_layout(Relation index);
 extern int option_fillfactor(Relation index);
 extern const char *pair_kind_name(PairKind kind);
 
-/* scope.c */
+/* columns.c */
 extern bool opclass_is_for_scopes(Oid opclass);
 extern void check_index_columns(Relation index);
+extern void watch_new_indexes(void);
+
+/* scope.c */
 extern Scope row_scope(Relation index, const Datum *values, const bool *is_null);
 
 extern Oid scope_key_type(Relation index, const ScanKeyData *key);

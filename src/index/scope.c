@@ -16,52 +16,6 @@
 
 #include "index/index.h"
 
-static bool
-family_is_for_scopes(Oid family, Oid type)
-{
-	return OidIsValid(get_opfamily_member(family, type, type, STRATEGY_SAME_SCOPE));
-}
-
-bool
-opclass_is_for_scopes(Oid opclass)
-{
-	Oid family;
-	Oid type;
-
-	return get_opclass_opfamily_and_input_type(opclass, &family, &type) &&
-		   family_is_for_scopes(family, type);
-}
-
-void
-check_index_columns(Relation index)
-{
-	int last = scope_column_count(index);
-	int rankings = 0;
-	bool ends_in_ranking = false;
-
-	for (int column = 0; column <= last; column++)
-	{
-		ends_in_ranking = !family_is_for_scopes(index->rd_opfamily[column],
-												index->rd_opcintype[column]);
-		rankings += ends_in_ranking;
-	}
-	if (rankings > 1)
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("a ktlsh index cannot have more than one ranking"),
-				errhint("Create an index for each ranking."));
-	if (!ends_in_ranking)
-		ereport(
-			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-			errmsg("the last column of a ktlsh index must be a ranking"),
-			errhint(
-				"List any scope columns first and the topk last, as in (tenant_id, ranking)."));
-	if (last > MAX_SCOPE_COLUMNS)
-		ereport(ERROR, errcode(ERRCODE_TOO_MANY_COLUMNS),
-				errmsg("a ktlsh index cannot have more than %d scope columns",
-					   MAX_SCOPE_COLUMNS),
-				errhint("Keep the columns that every search tests for equality."));
-}
-
 /*
  * Each column's hash is the seed of the next one's.  The hash functions are those of
  * hash partitions: stable, alike for all widths of integer, and aware of collations.
