@@ -129,24 +129,29 @@ BEGIN
 	END LOOP;
 END $$;
 
-CREATE PROCEDURE check_format(expected integer) LANGUAGE plpgsql AS $$
+CREATE PROCEDURE check_format(VARIADIC expected integer[]) LANGUAGE plpgsql AS $$
 DECLARE
 	others text[] := ARRAY(SELECT name || ' has ' || format_version
-		FROM indexes, ktlsh_stats(name || '_index') WHERE format_version <> expected);
+		FROM indexes, ktlsh_stats(name || '_index') WHERE format_version <> ALL (expected));
 BEGIN
 	ASSERT others = '{}', format('the format should be %s, but %s', expected, others);
 END $$;
 
--- Give every table some rows of one length, in ties of the given size.
+-- sample() in ties of the given size.
+CREATE FUNCTION tied_sample(n integer, length integer, tie integer) RETURNS topk IMMUTABLE LANGUAGE plpgsql
+SET search_path = public AS $$
+BEGIN
+	RETURN (SELECT jsonb_agg(items ORDER BY number) FROM (
+		SELECT (place - 1) / tie AS number,
+			CASE count(*) WHEN 1 THEN jsonb_agg(item) -> 0 ELSE jsonb_agg(item) END AS items
+		FROM jsonb_array_elements(sample(1 + 12 * n + n % 2 * 2, length)::jsonb) WITH ORDINALITY AS t (item, place)
+		GROUP BY 1) AS ties)::topk;
+END $$;
+
+-- Give every table some rows of one length.
 CREATE PROCEDURE add_rows(count integer, length integer, tie integer DEFAULT 1) LANGUAGE plpgsql AS $$
 DECLARE
-	rankings topk[] := ARRAY(
-		SELECT (SELECT jsonb_agg(items ORDER BY number) FROM (
-			SELECT (place - 1) / tie AS number,
-				CASE count(*) WHEN 1 THEN jsonb_agg(item) -> 0 ELSE jsonb_agg(item) END AS items
-			FROM jsonb_array_elements(sample(1 + 12 * n + n % 2 * 2, length)::jsonb) WITH ORDINALITY AS t (item, place)
-			GROUP BY 1) AS ties)::topk
-		FROM generate_series(1, count) AS n);
+	rankings topk[] := ARRAY(SELECT tied_sample(n, length, tie) FROM generate_series(1, count) AS n);
 	name text;
 BEGIN
 	FOR name IN SELECT indexes.name FROM indexes LOOP

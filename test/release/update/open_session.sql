@@ -1,4 +1,4 @@
--- For a session that loaded 0.1.0 before the new library was installed.
+-- For a session that loaded a release before the new library was installed.
 CALL check_contents();
 
 SET min_parallel_table_scan_size = 0;

@@ -1,4 +1,4 @@
--- What a user of 0.1.0 has stored. This file and write.sql use only that release's SQL.
+-- What a user of any release has stored. This file and write.sql use only 0.1.0's SQL.
 CREATE EXTENSION ktlsh;
 CREATE EXTENSION amcheck;
 \ir checks.sql
@@ -80,6 +80,13 @@ FROM generate_series(0, 2) AS n \gexec
 CREATE INDEX ON parted USING ktlsh (ranking);
 INSERT INTO parted TABLE stored;
 
+CREATE TABLE to_remember AS
+SELECT unnest('{facts,wrapped,near,nearest,in_ball,in_stored_balls,spelled_out,heads}'::text[]) AS name;
+SELECT extversion <> '0.1.0' AS has_ties FROM pg_extension WHERE extname = 'ktlsh' \gset
+\if :has_ties
+	\ir store_0.2.0.sql
+\endif
+
 -- These come after the last checkpoint, so the new library finds them by recovery.
 CHECKPOINT;
 \ir write.sql
@@ -89,8 +96,7 @@ ANALYZE;
 
 CREATE TABLE remembered AS
 SELECT name, contents(name)
-FROM (SELECT name FROM indexes WHERE name <> 'unlogged' UNION ALL
-	SELECT unnest('{facts,wrapped,near,nearest,in_ball,in_stored_balls,spelled_out,heads}'::text[])) AS names;
+FROM (SELECT name FROM indexes WHERE name <> 'unlogged' UNION ALL TABLE to_remember) AS names;
 CREATE TABLE estimates AS SELECT query, estimate(query) FROM unnest(ARRAY[
 	'SELECT FROM adjacent_short a JOIN adjacent_short b ON a.ranking <~> b.ranking < 0.3',
 	'SELECT FROM adjacent_short WHERE ranking <~> (SELECT sample(1, 10)) < 0.3']) AS query;
