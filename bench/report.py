@@ -28,7 +28,8 @@ def table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]) ->
 
 def table_of_records(caption: str, rows: Sequence[Mapping[str, str]]) -> None:
     """Print a table with the fullest row's columns, and a dash where a row has none."""
-    header = list(max(rows, key=len))
+    fullest = max(rows, key=len)
+    header = list(fullest)
     table(caption, header, [[row.get(name, "–") for name in header] for row in rows])
 
 
