@@ -67,7 +67,10 @@ visit_item(Parts *parts, int at)
 	return earliest;
 }
 
-/* Each item's margins over every subset of a few items, summed. */
+/*
+ * A table of sums.  For each subset of "few", given as a bitmask, and each of "items",
+ * it holds the sum of that item's margins over the subset's members.
+ */
 static uint64 *
 subset_margins(const Margins *margins, const int *items, int count, const int *few,
 			   int few_count)
@@ -85,9 +88,13 @@ subset_margins(const Margins *margins, const int *items, int count, const int *f
 }
 
 /*
- * The best order of a set is some item, and then the best order of the rest.
- * Returns that first item for every set, the earliest of equally good ones.
- * An item's margins over a set come from a table for each half of the items.
+ * Dynamic programming over all subsets of the items.  The best order of a set is one
+ * of its items, followed by the best order of the rest.  Returns that first item for
+ * every set; of equally good ones, the earliest.
+ *
+ * Each step needs the sum of an item's margins over a set.  One table of those for all
+ * sets would be too large, so there is one for each half of the items, and two lookups
+ * are added.
  */
 static pg_attribute_always_inline uint8 *
 best_first_items(const Margins *margins, const int *items, int count, int width)
@@ -189,7 +196,10 @@ move_items(const Margins *margins, int *items, int count)
 	return moved;
 }
 
-/* Solve runs of neighbours, each half over the last. */
+/*
+ * Solve each run of WINDOW_ITEMS neighbours exactly.  Each run overlaps the one before
+ * by half, so that an item can travel from run to run.
+ */
 static bool
 solve_windows(const Margins *margins, int *items, int count)
 {

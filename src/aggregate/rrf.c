@@ -51,7 +51,10 @@ common_divisor(uint32 a, uint32 b)
 	return a;
 }
 
-/* Raise n to its least multiple that the divisor divides.  Returns the factor. */
+/*
+ * Replace n by the least common multiple of n and the divisor, and set "quotient" to
+ * the new n / divisor.  Returns the factor by which n grew.
+ */
 static inline uint32
 make_divisible(Natural *n, uint32 divisor, Natural *quotient)
 {
@@ -113,7 +116,12 @@ rrf_rescale(Aggregate *head, int base, int exponent)
 	}
 }
 
-/* Put a sum over the common multiple, if that is shorter than its denominator. */
+/*
+ * Merging multiplies denominators, so they could grow without end.  But every score
+ * can be written over state->common, once that covers the longest ranking.  Rewrite
+ * the sum in that way if it makes the denominator shorter.  state->common is extended
+ * only as far as it takes to find that out.
+ */
 static void
 shorten(Fusion *state, Fraction *sum, Natural *scratch)
 {
@@ -145,7 +153,10 @@ add_fraction(Fusion *state, Fraction *sum, const Fraction *term, Natural *scratc
 		return;
 	}
 
-	/* The product of the denominators is far cheaper to find than their multiple. */
+	/*
+	 * Use the product of the denominators, which is far cheaper to find than their
+	 * least common multiple.
+	 */
 	natural_set_product(scratch, &sum->numerator, &term->denominator);
 	natural_add_product(scratch, &term->numerator, &sum->denominator);
 	natural_copy(&sum->numerator, scratch);

@@ -23,7 +23,10 @@
 #include "aggregate/standings.h"
 #include "topk/item.h"
 
-/* Rows to gather beyond twice those kept, so that a small k is not cut too often. */
+/*
+ * The table is cut back when it has twice the items that it must keep, plus this many.
+ * Without the margin, a small k would cause a cut every few rows.
+ */
 #define CUT_MARGIN 12
 
 typedef struct Score
@@ -76,7 +79,11 @@ score_from_datum(Datum value, Oid type, Score *score)
 	{
 		double number = DatumGetFloat8(value);
 
-		/* The bits are a sign and a magnitude, and -0 becomes 0. */
+		/*
+		 * Make an integer that sorts as the double does.  A double's bits are a sign
+		 * and a magnitude, so negate the magnitude of a negative one.  That also makes
+		 * -0 equal 0.
+		 */
 		memcpy(&score->key, &number, sizeof(number));
 		if (score->key < 0)
 			score->key = -(score->key & PG_INT64_MAX);
@@ -190,7 +197,10 @@ add_item(Scores *state, TopkItem item, Score score)
 		cut(state);
 }
 
-/* Whatever its score, since the floor that a row meets depends on the rows' order. */
+/*
+ * Refuse an item that is too long, even if its score is too low to be kept.  Which
+ * rows the floor drops depends on their order, and whether the query fails must not.
+ */
 static void
 check_text_size(Datum item)
 {

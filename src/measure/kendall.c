@@ -27,7 +27,11 @@
 
 typedef uint16 Lanes __attribute__((vector_size(LANES * sizeof(uint16))));
 
-/* The query positions that the row has listed, with the count before each at hand. */
+/*
+ * The set of query positions that the row has listed so far, as a bitmap.  Running
+ * counts for each word and each group of words tell quickly how many lie before any
+ * position.
+ */
 typedef struct Listed
 {
 	int groups;
@@ -76,8 +80,12 @@ unlisted_before(const Listed *listed, unsigned position)
 }
 
 /*
- * The row is matched a stretch at a time, each just long enough that the sum could
- * pass the limit in it.  Every item is first charged as if the query lacked it.
+ * K0 where neither ranking has a tie, or some value above the limit.
+ *
+ * To stop early, the row is matched against the query a stretch at a time.  A stretch
+ * is about as long as it takes for the sum to be able to pass the limit.  All its
+ * items are first charged as strangers, which is one multiplication, and the sum is
+ * then corrected for each item that is shared.
  */
 static pg_attribute_always_inline int
 untied_distance(TopkQuery *query, Topk row, int limit)
@@ -113,7 +121,11 @@ untied_distance(TopkQuery *query, Topk row, int limit)
 }
 
 /*
- * A whole tie of the row is listed at once, and "ahead" ends where a query tie starts.
+ * K0 where either ranking has ties, from the "count" items in query->shared.
+ *
+ * The sum is as above, with two changes, since a tied pair never disagrees.  All the
+ * items of a tie in the row are listed before any of them is charged.  And the query
+ * items that are ahead of an item are only those before its tie.
  */
 static pg_attribute_always_inline int
 tied_distance(const TopkQuery *query, Topk row, int count)
