@@ -158,7 +158,8 @@ FROM plan_nodes('SELECT FROM tied WHERE ranking <~> (SELECT query FROM probes LI
 CREATE TABLE as_placed AS TABLE search_of_tied;
 
 -- Statistics as 0.2.0 stored them know of no ties, and give the same rows.
-UPDATE pg_statistic SET stanumbers4 = '{2}'::real[] || stanumbers4[2:6] || stanumbers4[8:]
+UPDATE pg_statistic SET stanumbers4 = '{2}'::real[] || stanumbers4[2:6] || stanumbers4[8:8] || ARRAY(
+	SELECT number FROM unnest(stanumbers4[9:]) WITH ORDINALITY _ (number, n) WHERE (n - 1) % 141 < 85 ORDER BY n)
 WHERE starelid = 'tied'::regclass AND stakind4 = 21137 RETURNING staattnum;
 SELECT as_placed.cost > 1.5 * as_sketched.cost, as_placed.rows = as_sketched.rows FROM as_placed, search_of_tied as_sketched;
 

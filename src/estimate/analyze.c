@@ -258,6 +258,8 @@ measure_curves(const Sample *sample, int queries, int rows, Profile *profile,
 	double unseen = 0.5 / queries; /* near pairs may exist though none was drawn */
 	double sums[MEASURE_COUNT][CURVE_POINTS] = {0};
 	double logarithms[MEASURE_COUNT][CURVE_POINTS] = {0};
+	int with_none[MEASURE_COUNT][CURVE_POINTS] = {0}; /* queries, by their matches */
+	int with_one[MEASURE_COUNT][CURVE_POINTS] = {0};
 	double query_items = 0;
 	double common = 0;
 
@@ -277,6 +279,8 @@ measure_curves(const Sample *sample, int queries, int rows, Profile *profile,
 				within += around.near[id][i];
 				sums[id][i] += within;
 				logarithms[id][i] += log1p(within);
+				with_none[id][i] += within == 0;
+				with_one[id][i] += within == 1;
 			}
 		}
 	}
@@ -292,6 +296,16 @@ measure_curves(const Sample *sample, int queries, int rows, Profile *profile,
 				(float4) Min((sums[id][i] / queries + unseen) / (rows - 1), 1);
 			profile->curves[id].typical[i] =
 				(float4) Min((typical + unseen) / (rows - 1), 1);
+			profile->curves[id].accompanied[i] =
+				(float4) ((queries - with_none[id][i] + unseen) / (queries + unseen));
+
+			/*
+			 * Good and Turing's estimate: in another sample, the queries that had no
+			 * match would have as many in all as those that had one.
+			 */
+			profile->curves[id].lonely_share[i] = (float4) Min(
+				(with_one[id][i] + 0.5) / Max(with_none[id][i], 1) / (rows - 1),
+				profile->curves[id].typical[i]);
 		}
 	}
 }

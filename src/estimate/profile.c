@@ -23,6 +23,9 @@
 #define UNKNOWN_SELECTIVITY 0.001
 #define UNKNOWN_MATCHES 10
 
+/* A row that matched more than this would seldom be lonely in a sample of 5,000. */
+#define MOST_LONELY_SHARE 1e-4f
+
 #define REMEMBERED_SCALES 32
 
 /* Up to this length, it costs little to measure two made-up rankings. */
@@ -37,6 +40,9 @@ typedef struct FirstProfile
 	float4 mean[CURVE_STEPS + 1];
 	float4 typical[CURVE_STEPS + 1];
 } FirstProfile;
+
+/* The curves of version 2, which 0.2.0 stored, end here. */
+#define SECOND_CURVE_SIZE offsetof(Curve, accompanied)
 
 /* A query asks for the same one many times, and it is stored compressed. */
 static struct
@@ -151,6 +157,22 @@ set_even_steps(float4 *distances, Scale scale)
 	distances[CURVE_STEPS + 1] = (float4) scale.apart;
 }
 
+/*
+ * Older versions did not count lonely rows.  The further the typical share is below
+ * the mean, the more there must be.  This errs towards many, and so towards the index.
+ */
+static void
+guess_lonely(Curve *curve)
+{
+	for (int i = 0; i < CURVE_POINTS; i++)
+	{
+		curve->accompanied[i] =
+			curve->mean[i] > 0 ? Min(curve->typical[i] / curve->mean[i], 1) : 0;
+		curve->lonely_share[i] =
+			Min(curve->typical[i] * curve->accompanied[i], MOST_LONELY_SHARE);
+	}
+}
+
 static void
 convert_first(const FirstProfile *first, Profile *profile)
 {
@@ -167,6 +189,7 @@ convert_first(const FirstProfile *first, Profile *profile)
 		curve->typical[i] = i <= CURVE_STEPS ? first->typical[i] : 1;
 	}
 	set_even_steps(curve->distances, (Scale){0, 1});
+	guess_lonely(curve);
 }
 
 /*
@@ -202,19 +225,23 @@ decode(const float4 *numbers, size_t size, Profile *profile)
 {
 	size_t head = size > 0 ? stored_head(numbers[0]) : 0;
 	size_t start = head + sizeof(profile->curve_count);
+	size_t curve_size = head > 0 && numbers[0] == 2 ? SECOND_CURVE_SIZE : sizeof(Curve);
 
 	if (size == sizeof(FirstProfile) && numbers[0] == 1)
 		convert_first((const FirstProfile *) numbers, profile);
-	else if (head > 0 && size >= start + sizeof(Curve))
+	else if (head > 0 && size >= start + curve_size)
 	{
-		size_t curves = Min((size - start) / sizeof(Curve), MEASURE_COUNT);
+		size_t curves = Min((size - start) / curve_size, MEASURE_COUNT);
 
 		memset(profile, 0, offsetof(Profile, curves));
 		memcpy(profile, numbers, head);
-		memcpy(profile->curves, (const char *) numbers + start, curves * sizeof(Curve));
 		profile->curve_count = (float4) curves;
 		for (size_t id = 0; id < curves; id++)
 		{
+			memcpy(&profile->curves[id],
+				   (const char *) numbers + start + id * curve_size, curve_size);
+			if (curve_size == SECOND_CURVE_SIZE)
+				guess_lonely(&profile->curves[id]);
 			if (measures[id]->accepts != NULL &&
 				!measures[id]->accepts(profile->curves[id].parameter))
 				return false;
@@ -305,8 +332,8 @@ look_up(const float4 *distances, const float4 *shares, float4 distance)
 			   (distance - distances[i - 1]) / (distances[i] - distances[i - 1]));
 }
 
-double
-profile_share(const Profile *profile, Radius radius, int n, bool for_join)
+Neighbours
+profile_neighbours(const Profile *profile, Radius radius, int n)
 {
 	const Measure *measure = radius.measure;
 	Scale own = measure_scale(measure, radius.parameter, typical_length(profile), n);
@@ -316,7 +343,7 @@ profile_share(const Profile *profile, Radius radius, int n, bool for_join)
 	float4 distance;
 
 	if (isnan(value))
-		return 1;
+		return (Neighbours){.mean = 1, .typical = 1};
 	if (measure->is_integer)
 		value = radius.strict ? ceil(value) - 1 : floor(value);
 	value = carry_over(value, own, stored);
@@ -331,7 +358,10 @@ profile_share(const Profile *profile, Radius radius, int n, bool for_join)
 		distance = Max(distance, (float4) stored.same);
 	else
 		distance = Min(distance, just_below(stored.same));
-	return look_up(curve->distances, for_join ? curve->mean : curve->typical, distance);
+	return (Neighbours){look_up(curve->distances, curve->mean, distance),
+						look_up(curve->distances, curve->typical, distance),
+						1 - look_up(curve->distances, curve->accompanied, distance),
+						look_up(curve->distances, curve->lonely_share, distance)};
 }
 
 Radius

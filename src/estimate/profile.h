@@ -7,6 +7,7 @@
 
 #include "utils/selfuncs.h"
 
+#include "estimate/neighbours.h"
 #include "measure/measure.h"
 
 #define PROFILE_STATISTIC_KIND 21137 /* in the range for private use */
@@ -20,7 +21,7 @@
 /*
  * The share of rows within each distance of another.  The mean gives a join's size.
  * But one cluster of equal rows can make it far more than most queries find, so a
- * single search goes by the geometric mean.
+ * single search goes by the geometric mean.  neighbours.h explains the last two.
  */
 typedef struct Curve
 {
@@ -28,6 +29,8 @@ typedef struct Curve
 	float4 distances[CURVE_POINTS]; /* ascending */
 	float4 mean[CURVE_POINTS];
 	float4 typical[CURVE_POINTS];
+	float4 accompanied[CURVE_POINTS]; /* the share of rows that are not lonely */
+	float4 lonely_share[CURVE_POINTS];
 } Curve;
 
 typedef struct Profile
@@ -66,9 +69,8 @@ extern int rounded_length(int m, int n);
 extern Scale measure_scale(const Measure *measure, double parameter, int m, int n);
 extern void set_even_steps(float4 *distances, Scale scale);
 
-/* The share of rows within the radius of a query of n items. */
-extern double profile_share(const Profile *profile, Radius radius, int n,
-							bool for_join);
+/* The rows within the radius of a query of n items. */
+extern Neighbours profile_neighbours(const Profile *profile, Radius radius, int n);
 
 /* An unknown radius is taken to reach this share of the way along its Scale. */
 #define UNKNOWN_WIDTH 0.2

@@ -212,9 +212,26 @@ examine_column(PlannerInfo *root, Call *call, int relid, VariableStatData *colum
 		ReleaseVariableStats(other);
 }
 
-/* For a semi-join or an anti-join, the share of outer rows that have any match. */
+/* What an estimate is for.  neighbours.h explains the last three. */
+typedef enum Purpose
+{
+	FOR_ONE_SEARCH,
+	FOR_ALL_PAIRS,
+	FOR_FIRST_ROWS,
+	FOR_SEMI_JOIN,
+	FOR_ANY_MATCH /* not a share of the rows, but of the queries */
+} Purpose;
+
+typedef struct Question
+{
+	Purpose purpose;
+	double rows;   /* among which a plan that stops early searches */
+	double wanted; /* after how many matches it stops */
+} Question;
+
+/* The rows on the inner side of a semi-join or an anti-join. */
 static double
-share_with_a_match(PlannerInfo *root, const SpecialJoinInfo *join, double share)
+inner_rows(PlannerInfo *root, const SpecialJoinInfo *join)
 {
 	const RelOptInfo *inner = find_join_rel(root, join->min_righthand);
 	double rows = inner != NULL ? inner->rows : 1;
@@ -226,16 +243,83 @@ share_with_a_match(PlannerInfo *root, const SpecialJoinInfo *join, double share)
 		if (root->simple_rel_array[i] != NULL)
 			rows = Max(rows, root->simple_rel_array[i]->rows);
 	}
-	return 1 - pow(1 - share, rows);
+	return Max(rows, 1);
+}
+
+static bool
+stops_at_a_match(const SpecialJoinInfo *join)
+{
+	return join != NULL && (join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI);
+}
+
+/* The semi-join or anti-join whose two sides the call compares, or NULL. */
+static const SpecialJoinInfo *
+semi_join_of(PlannerInfo *root, const Call *call)
+{
+	ListCell *cell;
+
+	foreach(cell, root->join_info_list)
+	{
+		const SpecialJoinInfo *join = lfirst(cell);
+
+		if (stops_at_a_match(join) &&
+			bms_overlap(pull_varnos(root, call->left), join->syn_righthand) !=
+				bms_overlap(pull_varnos(root, call->right), join->syn_righthand))
+			return join;
+	}
+	return NULL;
+}
+
+/* The column is on the call's left.  The join is NULL for the estimate of one scan. */
+static Question
+find_question(PlannerInfo *root, const Call *call, const RelOptInfo *table,
+			  const SpecialJoinInfo *join)
+{
+	const SpecialJoinInfo *semi = semi_join_of(root, call);
+	double rows = table != NULL ? Max(table->tuples, 1) : 1;
+
+	if (stops_at_a_match(join))
+		return (Question){FOR_ANY_MATCH, inner_rows(root, join)};
+	if (join != NULL)
+		return semi != NULL ? (Question){FOR_SEMI_JOIN, inner_rows(root, semi)}
+							: (Question){FOR_ALL_PAIRS};
+	if (semi != NULL)
+		return (Question){FOR_FIRST_ROWS, rows, 1};
+
+	/* From 1 up, this is no fraction but a LIMIT's count, or 1 under EXISTS. */
+	if (root->tuple_fraction >= 1 && !root->parse->hasAggs &&
+		root->parse->groupClause == NIL)
+		return (Question){FOR_FIRST_ROWS, rows, root->tuple_fraction};
+	return (Question){FOR_ONE_SEARCH};
+}
+
+static double
+answer(Question question, Neighbours neighbours)
+{
+	switch (question.purpose)
+	{
+		case FOR_ALL_PAIRS:
+			return neighbours.mean;
+		case FOR_FIRST_ROWS:
+			return share_for_first_rows(neighbours, question.rows, question.wanted);
+		case FOR_SEMI_JOIN:
+			return share_for_semi_join(neighbours, question.rows);
+		case FOR_ANY_MATCH:
+			return chance_of_match(neighbours, question.rows);
+		default:
+			return neighbours.typical;
+	}
 }
 
 /* For a side of NEARER or NEARER_OR_AT. */
 static double
 share_within(PlannerInfo *root, VariableStatData *column, Condition condition,
-			 Side side, bool for_join)
+			 Side side, Question question)
 {
 	const Catalog *catalog = catalog_require();
 	const Measure *measure = condition.call.measure;
+	bool for_join =
+		question.purpose == FOR_ALL_PAIRS || question.purpose == FOR_SEMI_JOIN;
 	bool may_sample;
 	Profile profile;
 	Guess guess;
@@ -253,6 +337,10 @@ share_within(PlannerInfo *root, VariableStatData *column, Condition condition,
 				 getBaseType(column->atttype) == catalog->topk &&
 				 statistic_proc_security_check(column, catalog->within);
 
+	/* The sample tells a known query's class. */
+	if (may_sample && question.purpose == FOR_FIRST_ROWS)
+		question.purpose = FOR_ONE_SEARCH;
+
 	/* If a generic plan must guess, the index is the guess that cannot cost much. */
 	if (guess.count == 0)
 		guess.radii[guess.count++] = guess_radius(&profile, measure, guess.parameter, n,
@@ -260,7 +348,8 @@ share_within(PlannerInfo *root, VariableStatData *column, Condition condition,
 
 	for (int i = 0; i < guess.count; i++)
 	{
-		double share = profile_share(&profile, guess.radii[i], n, for_join);
+		double share =
+			answer(question, profile_neighbours(&profile, guess.radii[i], n));
 
 		sum += may_sample
 				   ? sampled_share(root, column, guess.query, guess.radii[i], share)
@@ -273,21 +362,29 @@ Selectivity
 condition_selectivity(PlannerInfo *root, Condition condition, int relid,
 					  const SpecialJoinInfo *join)
 {
-	bool wants_any_match =
-		join != NULL && (join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI);
-	bool for_join = join != NULL && !wants_any_match;
 	Side side = condition.side;
 	VariableStatData column;
+	Question question;
 	double partners;
 	double share;
 
 	examine_column(root, &condition.call, relid, &column);
+	partners = rows_a_key(root, &condition.call);
+
+	/* Only for the nearest rows of a whole table is it known how their number varies.
+	 */
+	if (side < AT && partners <= 0)
+		question = find_question(root, &condition.call, column.rel, join);
+	else
+		question = (Question){join != NULL && !stops_at_a_match(join) ? FOR_ALL_PAIRS
+																	  : FOR_ONE_SEARCH};
+
 	share = share_within(
 		root, &column, condition,
-		side == NEARER || side == AT_OR_FARTHER ? NEARER : NEARER_OR_AT, for_join);
+		side == NEARER || side == AT_OR_FARTHER ? NEARER : NEARER_OR_AT, question);
 	if (side == AT)
 	{
-		double on_it = share - share_within(root, &column, condition, NEARER, for_join);
+		double on_it = share - share_within(root, &column, condition, NEARER, question);
 
 		share = Max(on_it, Min(share * SHARE_AT_RADIUS, DEFAULT_EQ_SEL));
 	}
@@ -298,13 +395,11 @@ condition_selectivity(PlannerInfo *root, Condition condition, int relid,
 	CLAMP_PROBABILITY(share);
 
 	/* One row of a key may be the counterpart, of which nothing is known. */
-	partners = rows_a_key(root, &condition.call);
 	if (partners > 0)
-	{
 		share += ((side == AT ? DEFAULT_EQ_SEL : DEFAULT_INEQ_SEL) - share) / partners;
-		return wants_any_match ? 1 - pow(1 - share, partners) : share;
-	}
-	return wants_any_match ? share_with_a_match(root, join, share) : share;
+	if (stops_at_a_match(join) && question.purpose != FOR_ANY_MATCH)
+		return 1 - pow(1 - share, partners > 0 ? partners : inner_rows(root, join));
+	return share;
 }
 
 /* These may be attached to any operator, so they go by what the operator is. */
