@@ -65,42 +65,17 @@ topk_break_ties(PG_FUNCTION_ARGS)
 static Datum
 position_of(FunctionCallInfo fcinfo, Oid item_type)
 {
-	Topk ranking = PG_GETARG_TOPK(0);
 	TopkItemBuffer buffer;
-	TopkItem wanted = topk_item_from_datum(PG_GETARG_DATUM(1), item_type, &buffer);
+	int place =
+		topk_place_of(PG_GETARG_TOPK(0),
+					  topk_item_from_datum(PG_GETARG_DATUM(1), item_type, &buffer));
 
-	for (int i = 0; i < ranking.length; i++)
-	{
-		if (topk_item_equal(topk_next(&ranking), wanted))
-		{
-			while (topk_is_tied(&ranking, i))
-				i--;
-			PG_RETURN_INT32(i + 1);
-		}
-	}
-	PG_RETURN_NULL();
+	if (place == 0)
+		PG_RETURN_NULL();
+	PG_RETURN_INT32(place);
 }
 
-PG_FUNCTION_INFO_V1(topk_position_bigint);
-Datum
-topk_position_bigint(PG_FUNCTION_ARGS)
-{
-	return position_of(fcinfo, INT8OID);
-}
-
-PG_FUNCTION_INFO_V1(topk_position_text);
-Datum
-topk_position_text(PG_FUNCTION_ARGS)
-{
-	return position_of(fcinfo, TEXTOID);
-}
-
-PG_FUNCTION_INFO_V1(topk_position_uuid);
-Datum
-topk_position_uuid(PG_FUNCTION_ARGS)
-{
-	return position_of(fcinfo, UUIDOID);
-}
+TOPK_ITEM_FUNCTIONS(topk_position, position_of);
 
 PG_FUNCTION_INFO_V1(topk_items);
 Datum

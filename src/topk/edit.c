@@ -113,20 +113,8 @@ insert_item(FunctionCallInfo fcinfo, Oid item_type)
 	return finish_draft(&draft);
 }
 
-#define FOR_ITEM_TYPE(name, body, type)                                                \
-	PG_FUNCTION_INFO_V1(name);                                                         \
-	Datum name(PG_FUNCTION_ARGS)                                                       \
-	{                                                                                  \
-		return body(fcinfo, type);                                                     \
-	}                                                                                  \
-	extern int no_such_variable
-
-FOR_ITEM_TYPE(topk_remove_bigint, remove_item, INT8OID);
-FOR_ITEM_TYPE(topk_remove_text, remove_item, TEXTOID);
-FOR_ITEM_TYPE(topk_remove_uuid, remove_item, UUIDOID);
-FOR_ITEM_TYPE(topk_insert_bigint, insert_item, INT8OID);
-FOR_ITEM_TYPE(topk_insert_text, insert_item, TEXTOID);
-FOR_ITEM_TYPE(topk_insert_uuid, insert_item, UUIDOID);
+TOPK_ITEM_FUNCTIONS(topk_remove, remove_item);
+TOPK_ITEM_FUNCTIONS(topk_insert, insert_item);
 
 /* Append the items of the source that the other ranking holds, or those it lacks. */
 static void

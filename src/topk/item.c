@@ -73,6 +73,21 @@ topk_sort_items(TopkItem *items, int count)
 	}
 }
 
+int
+topk_place_of(Topk ranking, TopkItem wanted)
+{
+	for (int i = 0; i < ranking.length; i++)
+	{
+		if (topk_item_equal(topk_next(&ranking), wanted))
+		{
+			while (topk_is_tied(&ranking, i))
+				i--;
+			return i + 1;
+		}
+	}
+	return 0;
+}
+
 bool
 topk_is_item_type(Oid type)
 {

@@ -40,6 +40,9 @@ topk_item_compare(TopkItem a, TopkItem b)
 
 extern void topk_sort_items(TopkItem *items, int count);
 
+/* The item's place in the ranking, as topk_position() gives it, or 0. */
+extern int topk_place_of(Topk ranking, TopkItem wanted);
+
 /* The integer that the text spells canonically, or else the text itself. */
 extern TopkItem topk_text_item(const char *text, size_t size);
 
@@ -47,7 +50,25 @@ extern TopkItem topk_text_item(const char *text, size_t size);
 extern bool topk_is_item_type(Oid type);
 extern TopkItem topk_item_from_datum(Datum value, Oid type, TopkItemBuffer *buffer);
 
-/* The reverse.  If the item does not fit, the error gives this position and hint. */
+/*
+ * Define name_bigint, name_text and name_uuid, the three signatures of an SQL function
+ * that takes an item.  Each returns body(fcinfo, the item's type).
+ */
+#define TOPK_ITEM_FUNCTIONS(name, body)                                                \
+	TOPK_ITEM_FUNCTION(name##_bigint, body, INT8OID);                                  \
+	TOPK_ITEM_FUNCTION(name##_text, body, TEXTOID);                                    \
+	TOPK_ITEM_FUNCTION(name##_uuid, body, UUIDOID)
+
+#define TOPK_ITEM_FUNCTION(name, body, type)                                           \
+	PG_FUNCTION_INFO_V1(name);                                                         \
+	Datum name(PG_FUNCTION_ARGS)                                                       \
+	{                                                                                  \
+		return body(fcinfo, type);                                                     \
+	}                                                                                  \
+	extern int no_such_variable
+
+/* An item as one of those types.  If the item does not fit, the error gives this
+ * position and hint. */
 extern Datum topk_item_to_datum(TopkItem item, Oid type, int position,
 								const char *hint);
 
