@@ -105,4 +105,20 @@ FROM cases, LATERAL (
 SELECT scores(ranking, judgments, NULL)::numeric(4, 3)[], scores(ranking, judgments, 10)::numeric(4, 3)[]
 FROM (SELECT array_agg(i)::topk AS plain, topk_agg(i, 0) AS all_tied, jsonb_object_agg(i, 1 - i % 2) AS judgments
 	  FROM generate_series(1, 40000) i) longest, LATERAL (VALUES (plain), (all_tied)) AS _ (ranking);
+
+-- Of a toasted ranking, only the start is read.  It gives what the whole does, also if the
+-- first items are too long for the part that was read.
+CREATE TABLE toasted AS
+SELECT ranking, ranking AS plain, (SELECT jsonb_object_agg(item, place % 3) FROM topk_unnest(ranking) WHERE ordinal < 50) AS judgments
+FROM generate_series(0, 5) kind, LATERAL (
+	SELECT topk_agg(CASE kind WHEN 1 THEN i || '000000000000' WHEN 2 THEN 'document-' || i WHEN 3 THEN repeat('x', i % 200) || i
+		WHEN 4 THEN repeat('x', 200 - i % 200) || i ELSE i::text END, -i / (1 + kind / 5 * 6))
+	FROM generate_series(0, 2999) i) AS _ (ranking);
+ALTER TABLE toasted ALTER plain SET STORAGE EXTERNAL;
+UPDATE toasted SET plain = plain::text::topk;
+SELECT count(*), count(pg_column_compression(ranking)) > 0 AS some_compressed,
+	bool_and(scores(stored, judgments, k) = scores(whole, judgments, k)),
+	bool_and(topk_head(stored, k - 1) = topk_head(whole, k - 1))
+FROM toasted, LATERAL (VALUES (ranking), (plain)) AS _ (stored), CAST(stored::text AS topk) whole,
+	unnest('{1,10,40,160,3001,2147483647}'::int[]) k;
 ROLLBACK;

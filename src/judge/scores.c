@@ -12,6 +12,7 @@
 #include <math.h>
 
 #include "judge/judgments.h"
+#include "topk/head.h"
 
 /* The arguments of a call. */
 typedef struct Judged
@@ -50,7 +51,8 @@ read_arguments(FunctionCallInfo fcinfo, Judged *judged)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("level cannot be NaN"));
 
-	judged->ranking = PG_GETARG_TOPK(0);
+	judged->ranking = topk_head_from_datum(PG_GETARG_DATUM(0),
+										   judged->k > 0 ? judged->k : TOPK_MAX_ITEMS);
 	judged->cut = judged->ranking.length;
 	if (judged->k > 0)
 		judged->cut = Min(judged->cut, judged->k);

@@ -8,6 +8,7 @@
 
 #include "topk/builder.h"
 #include "topk/encode.h"
+#include "topk/head.h"
 #include "topk/item.h"
 
 PG_FUNCTION_INFO_V1(topk_length);
@@ -35,8 +36,8 @@ PG_FUNCTION_INFO_V1(topk_head);
 Datum
 topk_head(PG_FUNCTION_ARGS)
 {
-	Topk ranking = PG_GETARG_TOPK(0);
 	int length = topk_items_to_keep(fcinfo);
+	Topk ranking = topk_head_from_datum(PG_GETARG_DATUM(0), length);
 
 	length = Min(ranking.length, length);
 	return encode_head(ranking, length > 0 ? topk_tie_end(&ranking, length - 1) : 0);
