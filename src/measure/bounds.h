@@ -65,11 +65,11 @@ typedef struct Bounds
 	SketchTable table;
 	int *limits; /* under a KendallScale, by length: the most K0 of a match, or -1 */
 
-	/* Tables by depth.  They are as long as the longest row, so are kept if they can
-	 * be. */
+	/* Tables by depth, which are kept for the next query if they can be. */
 	const Measure *tables_measure; /* NULL if they serve only this query */
 	double tables_parameter;
 	int tables_depths;
+	int tables_tie;
 	Space tables; /* the measure's own */
 	Space gains;
 
@@ -103,6 +103,9 @@ typedef struct BoundMethods
 
 	/* That last bound is the distance itself, unless this is set and rows have ties. */
 	bool disjoint_rows_differ_by_ties;
+
+	/* Do the bounds depend on widest_tie? */
+	bool weakened_by_ties;
 
 	const struct GainRule *rule; /* for the methods of gains.h */
 } BoundMethods;

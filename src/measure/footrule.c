@@ -58,7 +58,7 @@ footrule_for_length(const Bounds *bounds, int m)
 static const GainRule footrule_rule = {footrule_fill, footrule_for_length,
 									   distance_for_gain};
 
-static const BoundMethods footrule_methods = GAIN_METHODS(&footrule_rule);
+static const BoundMethods footrule_methods = {GAIN_METHODS(&footrule_rule)};
 
 const Measure footrule_measure = {
 	.id = MEASURE_FOOTRULE,

@@ -5,6 +5,12 @@
 
 #include "measure/gains.h"
 
+/*
+ * Tables by depth go this far, or twice as far as the query, and no farther.  So one
+ * very long row does not add to the work of every search.
+ */
+#define AMPLE_DEPTHS 512
+
 /* A query's tables, as they apply to rows of one length. */
 typedef struct Gains
 {
@@ -13,6 +19,7 @@ typedef struct Gains
 	int m;
 	int shorter;
 	LengthGain length;
+	int deepest; /* in by_depth */
 } Gains;
 
 LengthGain
@@ -21,21 +28,19 @@ gain_of_one(const Bounds *bounds, int m)
 	return (LengthGain){1, 1};
 }
 
-/*
- * Of the query, only its ties bear on the gains by depth.  So does the index's widest
- * tie, but a scan reads that once.
- */
+/* Of the query, only its ties bear on the gains by depth. */
 static const int64 *
 gains_by_depth(Bounds *bounds)
 {
 	const GainRule *rule = methods_of(bounds)->rule;
 	bool has_ties = bounds->query.ranking.ties != NULL;
-	int depths = Max(bounds->query.ranking.length, bounds->longest);
+	int n = bounds->query.ranking.length;
+	int depths = Max(n, Min(bounds->longest, Max(2 * n, AMPLE_DEPTHS)));
 	int64 *by_depth;
 
 	if (!has_ties && bounds->tables_measure == bounds->radius.measure &&
 		bounds->tables_parameter == bounds->radius.parameter &&
-		bounds->tables_depths >= depths)
+		bounds->tables_tie == bounds->widest_tie && bounds->tables_depths >= depths)
 		return bounds->gains.bytes;
 
 	bounds->tables_measure = NULL;
@@ -48,6 +53,7 @@ gains_by_depth(Bounds *bounds)
 	bounds->tables_measure = has_ties ? NULL : bounds->radius.measure;
 	bounds->tables_parameter = bounds->radius.parameter;
 	bounds->tables_depths = depths;
+	bounds->tables_tie = bounds->widest_tie;
 	return by_depth;
 }
 
@@ -70,14 +76,18 @@ gains_for(const Bounds *bounds, int m)
 {
 	int n = bounds->query.ranking.length;
 
-	return (Gains){bounds->gains.bytes, bounds->gain_sums.bytes, m, Min(m, n),
-				   methods_of(bounds)->rule->for_length(bounds, m)};
+	return (Gains){bounds->gains.bytes,
+				   bounds->gain_sums.bytes,
+				   m,
+				   Min(m, n),
+				   methods_of(bounds)->rule->for_length(bounds, m),
+				   bounds->tables_depths - 1};
 }
 
 static inline int64
 gain_at(const Gains *gains, int depth)
 {
-	return gains->by_depth[depth] +
+	return gains->by_depth[Min(depth, gains->deepest)] +
 		   (depth < gains->shorter ? gains->length.shallow : gains->length.deep);
 }
 
@@ -160,6 +170,7 @@ gains_screen(const Bounds *bounds, const Sketches *sketches, Hit *hits)
 	int64 too_little = -1;
 	int count = 0;
 
+	sketches_note_effort(sketches, few);
 	for (int s = 0; s < few; s++)
 	{
 		int i = survivors[s];

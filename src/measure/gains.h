@@ -23,6 +23,7 @@ typedef struct GainRule
 	/*
 	 * The part of the gain that goes by depth alone; NULL if there is none.  Later
 	 * queries without ties use it again, and whatever it left in bounds->tables.
+	 * A row may be longer than the table; its deeper items then gain as the last does.
 	 */
 	void (*fill)(Bounds *bounds, int64 *by_depth, int depths);
 	LengthGain (*for_length)(const Bounds *bounds, int m);
@@ -41,9 +42,8 @@ extern void gains_judge(const Bounds *bounds, int lists, const Evidence *rows,
 /* For a measure of the number of shared items. */
 extern LengthGain gain_of_one(const Bounds *bounds, int m);
 
+/* The first fields of a BoundMethods. */
 #define GAIN_METHODS(gain_rule)                                                        \
-	{                                                                                  \
-		gains_prepare, gains_screen, gains_weigh, gains_judge, .rule = (gain_rule)     \
-	}
+	gains_prepare, gains_screen, gains_weigh, gains_judge, .rule = (gain_rule)
 
 #endif

@@ -23,7 +23,7 @@ jaccard_distance(TopkQuery *query, const Topk *row, double parameter, double eno
 
 static const GainRule jaccard_rule = {NULL, gain_of_one, distance_for_overlap};
 
-static const BoundMethods jaccard_methods = GAIN_METHODS(&jaccard_rule);
+static const BoundMethods jaccard_methods = {GAIN_METHODS(&jaccard_rule)};
 
 const Measure jaccard_measure = {
 	.id = MEASURE_JACCARD,

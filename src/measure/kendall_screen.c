@@ -130,6 +130,8 @@ screen(const Bounds *bounds, const Sketches *sketches, Hit *hits, bool by_vector
 	int slack;
 	int few;
 
+	if (bounds->query.ranking.ties != NULL || sketches->lengths != NULL)
+		sketches_note_effort(sketches, sketches->count);
 	if (bounds->query.ranking.ties != NULL)
 		return screen_for_ties(bounds, sketches, hits);
 	if (sketches->lengths != NULL || sketches->count == 1)
@@ -148,6 +150,7 @@ screen(const Bounds *bounds, const Sketches *sketches, Hit *hits, bool by_vector
 		return 0;
 	few = by_vectors ? thin_by_strangers(bounds, sketches, slack, survivors)
 					 : thin_by_head(bounds, sketches, slack, survivors);
+	sketches_note_effort(sketches, few);
 	for (int s = 0; s < few; s++)
 		count += test_row(bounds, sketches, survivors[s], m, hits + count);
 	return count;

@@ -96,6 +96,7 @@ static const BoundMethods kp_methods = {
 	.weigh = kendall_weigh,
 	.judge = kp_judge,
 	.disjoint_rows_differ_by_ties = true,
+	.weakened_by_ties = true,
 };
 
 const Measure kp_measure = {

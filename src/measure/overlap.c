@@ -20,7 +20,7 @@ overlap_bound(int m, int n, int64 gain)
 
 static const GainRule overlap_rule = {NULL, gain_of_one, overlap_bound};
 
-static const BoundMethods overlap_methods = GAIN_METHODS(&overlap_rule);
+static const BoundMethods overlap_methods = {GAIN_METHODS(&overlap_rule)};
 
 const Measure overlap_measure = {
 	.id = MEASURE_OVERLAP,

@@ -213,6 +213,10 @@ rbo_distance(TopkQuery *query, const Topk *row, double p, double enough)
  *	sum from s + 1 to l of w(d) k(d) (d - s)  +  p^l (l - s) / l
  *
  * Without ties this is exact.
+ *
+ * The tables may end at a depth T below l.  All that lies past T is worth at most p^T,
+ * and nothing unless an item is shared.  So the sums stop at T, and each item gains
+ *p^T.
  */
 typedef struct Depth
 {
@@ -257,14 +261,18 @@ rbo_for_length(const Bounds *bounds, int m)
 	const Depth *at = bounds->tables.bytes;
 	int s = Min(m, bounds->query.ranking.length);
 	int l = Max(m, bounds->query.ranking.length);
+	int last = Min(l, bounds->tables_depths);
 	double worth;
+	double tail;
 	int64 deep;
 
 	if (s == 0)
 		return (LengthGain){0, 0};
-	worth = at[s].moment - at[l].moment - s * (at[s].sum - at[l].sum) +
-			at[l].power * (l - s) / l;
-	deep = (int64) ceil((at[l].power / l - at[l].sum) * GAIN_ONE) + GAIN_MARGIN;
+	worth = at[s].moment - at[last].moment - s * (at[s].sum - at[last].sum);
+	if (l == last)
+		worth += at[l].power * (l - s) / l;
+	tail = l == last ? at[l].power / l : at[last].power;
+	deep = (int64) ceil((tail - at[last].sum) * GAIN_ONE) + GAIN_MARGIN;
 
 	/* The differences may cancel, so their margin goes by the size of their terms. */
 	worth = Max(worth, 0) + 1e-11 * at[s].moment;
@@ -279,7 +287,8 @@ rbo_bound(int m, int n, int64 gain)
 
 static const GainRule rbo_rule = {rbo_fill, rbo_for_length, rbo_bound};
 
-static const BoundMethods rbo_methods = GAIN_METHODS(&rbo_rule);
+static const BoundMethods rbo_methods = {GAIN_METHODS(&rbo_rule),
+										 .weakened_by_ties = true};
 
 const Measure rbo_measure = {
 	.id = MEASURE_RBO,

@@ -21,6 +21,7 @@ typedef struct Sketches
 	int length;			   /* of every row, unless there are "lengths" */
 	const uint16 *lengths; /* or NULL; a row of length 0 is passed over */
 	const uint8 *end;	   /* a wide load may go on up to here */
+	int64 *effort; /* or NULL; counts the bytes that a screen takes one by one */
 } Sketches;
 
 typedef struct SketchTable
@@ -71,6 +72,14 @@ static inline int
 sketches_length(const Sketches *sketches, int i)
 {
 	return sketches->lengths != NULL ? sketches->lengths[i] : sketches->length;
+}
+
+/* Note that so many sketches are too near for a quick test to rule out. */
+static inline void
+sketches_note_effort(const Sketches *sketches, int count)
+{
+	if (sketches->effort != NULL)
+		*sketches->effort += count * sketches->width;
 }
 
 extern void ranking_hashes(Topk ranking, uint64 *hashes);
