@@ -40,19 +40,11 @@ INSERT INTO queries (query) SELECT topk_head(query, n) FROM unnest('{"[1,2,3,4,5
 SELECT pairs, result FROM compare_kinds(10, share => 0.5);
 
 -- Ballots: 14 items, any length, many equal rows.  More rows tie than an ordered scan
--- holds at first, and more match than a range scan can sort in memory.
+-- holds at first.
 INSERT INTO lists SELECT id, items(id, id % 40, 1 + id % 11, 14, 1.5) FROM generate_series(1, 4000) id;
 INSERT INTO lists SELECT id, '[0,1,2]' FROM generate_series(4001, 5200) id;
 INSERT INTO queries (query) VALUES ('[0,1,2]'), ('[3]'), (items(1, 1, 14, 14));
 SET work_mem = '64kB';
-CREATE INDEX spilling ON lists USING ktlsh (ranking);
-SET enable_seqscan = off;
-SET enable_bitmapscan = off;
-SELECT compared(search), (node->'Temp Written Blocks')::int > 0 AS spilled
-FROM concat($$SELECT id FROM lists WHERE ranking <~> '[0,1,2]' < 1$$) search, plan_nodes(search, 'ANALYZE, BUFFERS') node;
-RESET enable_seqscan;
-RESET enable_bitmapscan;
-DROP INDEX spilling;
 SELECT pairs, result FROM compare_kinds(85, '{adjacent}');
 RESET work_mem;
 

@@ -15,7 +15,7 @@ SET enable_seqscan = off;
 SET enable_sort = off;
 SET enable_bitmapscan = off;
 
--- The evidence overflows: ranges and orders go over the lists several times.
+-- The evidence overflows: ranges and orders take the table a stretch at a time.
 CREATE FUNCTION pages_read(search text, memory text, OUT result text, OUT pages bigint)
 LANGUAGE plpgsql SET work_mem = '4MB' AS $$
 BEGIN
@@ -24,7 +24,7 @@ BEGIN
 	result := compared(format('SELECT ' || search, '[0,1,2,3]'));
 	pages := pg_stat_get_xact_blocks_fetched('tested'::regclass) - pages;
 END $$;
-SELECT search, little.result, enough.result, little.pages > 2 * enough.pages AS overflowed
+SELECT search, little.result, enough.result, little.pages > enough.pages AS overflowed
 FROM unnest(ARRAY['id FROM lists WHERE ranking <~> %L < 0.3', 'id FROM lists WHERE topk_overlap(ranking, %L) >= 2',
 	'ranking <~> %L FROM lists ORDER BY 1 LIMIT 5', 'topk_rbo(ranking, %L) FROM lists ORDER BY 1 DESC NULLS LAST LIMIT 5']) search,
 	pages_read(search, '64kB') little, pages_read(search, '4MB') enough;
@@ -40,7 +40,7 @@ SELECT compare('rare', 0.04);
 CREATE TABLE many AS SELECT id, format('[[0,1],%s]', 2 + id % 1000)::topk AS ranking FROM generate_series(1, 40000) id;
 CREATE INDEX ON many USING ktlsh (ranking);
 CREATE FUNCTION scan_memory() RETURNS numeric VOLATILE LANGUAGE sql AS $$
-	SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name ^@ 'ktlsh' AND name ~ 'scan|keys'
+	SELECT sum(total_bytes) FROM pg_backend_memory_contexts WHERE name ^@ 'ktlsh' AND name ~ 'scan|search|keys'
 $$;
 CREATE FUNCTION held(search text, memory text) RETURNS numeric LANGUAGE plpgsql SET work_mem = '4MB' AS $$
 DECLARE
@@ -52,10 +52,16 @@ BEGIN
 	EXECUTE statement INTO bytes;
 	RETURN bytes;
 END $$;
-SELECT form, compared(search), held(search, '64kB') < 600000 AS small, held(search, '16MB') > 2000000 AS large
+SELECT form, compared(search), held(search, '64kB') BETWEEN 50000 AND 600000 AS small
 FROM unnest(ARRAY['id FROM many WHERE ranking <~> %L < 0.5', 'id FROM many WHERE topk_jaccard(ranking, %L) >= 0.5',
 	'ranking <~> %L FROM many ORDER BY 1 LIMIT 100', 'topk_footrule(ranking, %L) FROM many ORDER BY 1 LIMIT 100']) form,
 	format('SELECT ' || form, '[0,1,2]') search;
+
+-- More rows match than a range scan can sort in memory, even sixteen to a word.
+CREATE TABLE scattered AS SELECT id, ARRAY[(id % 16 = 0)::int]::topk AS ranking FROM generate_series(1, 100000) id;
+CREATE INDEX ON scattered USING ktlsh (ranking);
+SELECT compared(search), (node->'Temp Written Blocks')::int > 0 AS spilled
+FROM concat($$SELECT id FROM scattered WHERE topk_overlap(ranking, '[1]') >= 0$$) search, plan_nodes(search, 'ANALYZE, BUFFERS') node;
 
 -- VACUUM empties lists of many pages.
 DELETE FROM many WHERE id > 5;

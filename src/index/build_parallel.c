@@ -28,9 +28,9 @@
  * A worker loads the library anew, so just after an update it may be of a later
  * release than its leader.  A release that changes SharedBuild or the format of the
  * runs must therefore take a new key.  The worker then fails to find the old one,
- * instead of misreading it.  0.1.0 used 1.
+ * instead of misreading it.  0.1.0 used 1, and 0.2.0 used 4.
  */
-#define KEY_SHARED 4
+#define KEY_SHARED 5
 
 /* Written by one worker; the leader reads it when all have finished. */
 typedef struct WorkerResult

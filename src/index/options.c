@@ -66,7 +66,7 @@ option_layout(Relation index)
 	/* The paper's index is wanted for its pairs, so its long rows keep them. */
 	return (Layout){kind,
 					kind == PAIRS_ALL ? LONGEST_SKETCHED_POSTING : LONGEST_SKETCHED,
-					true, scope_column_count(index) > 0};
+					true, scope_column_count(index) > 0, true};
 }
 
 int

@@ -41,7 +41,7 @@ row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum 
 						  form,
 						  widest_tie(&ranking),
 						  count,
-						  palloc(count * sizeof(Posting)),
+						  palloc((count + 1) * sizeof(Posting)),
 						  row_scope(index, values, is_null)};
 	uint64 *hashes = palloc(m * sizeof(uint64));
 	Bucket *buckets = palloc(count * sizeof(Bucket));
@@ -65,9 +65,17 @@ row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum 
 			sketch,
 			i == 0 ? form_make(POSTING_BARE, 0) : form};
 
+	if (result.widest_tie > 0 && layout->files_ties)
+	{
+		Posting *tie = &result.postings[result.count++];
+
+		*tie = result.postings[0];
+		tie->key.bucket = bucket_make(buckets[0].list, tie_subkey(result.widest_tie));
+	}
+
 	/* Colliding hashes can repeat a key, but not if each has a place of its own. */
 	if (!is_placed || ranking.ties != NULL)
-		result.count = sort_postings(result.postings, count);
+		result.count = sort_postings(result.postings, result.count);
 	return result;
 }
 

@@ -14,6 +14,8 @@
 
 #include "compat.h"
 #include "index/index.h"
+#include "search/nearest.h"
+#include "search/rounds.h"
 
 #define BITMAP_BATCH 256
 
@@ -26,14 +28,15 @@ typedef struct SearchScan
 	Search *search;	  /* it has a memory context of its own */
 	Recheck *recheck; /* in key_context; NULL if the executor rechecks */
 
-	/* For a range scan. */
-	TidSort *matches;
-	bool prefetch;
-	int batch_count;
-	int batch_next;
-	Tid batch[PREFETCH_ROWS];
+	/* For a range scan: its balls, any of which a row may be in, and where rows go. */
+	Datum *balls;
+	int ball_count;
+	int next_ball;
+	ProbeRule rule;
+	Rounds *rounds;
 
 	/* For an ordered scan. */
+	RowReader *rows;
 	Nearest *nearest;
 	double distance; /* of the row last returned */
 } SearchScan;
@@ -93,10 +96,16 @@ end_recheck(SearchScan *state)
 static void
 end_search(SearchScan *state)
 {
+	if (state->rounds != NULL)
+		rounds_end(state->rounds);
 	if (state->nearest != NULL)
+	{
 		nearest_end(state->nearest);
+		row_reader_end(state->rows);
+	}
 	if (state->search != NULL)
 		MemoryContextDelete(state->search->context);
+	state->rounds = NULL;
 	state->nearest = NULL;
 	state->search = NULL;
 }
@@ -106,8 +115,6 @@ ktlsh_end_scan(IndexScanDesc scan)
 {
 	SearchScan *state = scan->opaque;
 
-	if (state->matches != NULL)
-		tid_sort_reset(state->matches);
 	end_recheck(state);
 	end_search(state);
 	MemoryContextDelete(state->context);
@@ -126,8 +133,12 @@ begin_search(IndexScanDesc scan)
 					   RelationGetRelationName(scan->indexRelation)));
 	state->search = search_begin(scan->indexRelation, scan->xs_snapshot);
 	if (scan->numberOfOrderBys > 0)
-		state->nearest =
-			nearest_begin(state->search, scan->heapRelation, scan->xs_snapshot);
+	{
+		state->rows = row_reader_begin(scan->heapRelation, scan->indexRelation,
+									   scan->xs_snapshot);
+		row_reader_share(state->rows, scan->xs_heapfetch);
+		state->nearest = nearest_begin(state->search, state->rows);
+	}
 	MemoryContextSwitchTo(caller);
 }
 
@@ -180,15 +191,22 @@ key_has_balls(IndexScanDesc scan, int i, int flags)
 		   (key->sk_flags & (SK_ISNULL | SK_SEARCHARRAY)) == flags;
 }
 
-static Ball
-view_ball(IndexScanDesc scan, Datum value)
+/* A search outlasts the call that starts it, and a parameter's memory may not. */
+static Datum
+keep_value(IndexScanDesc scan, Datum value)
 {
 	const SearchScan *state = scan->opaque;
 	MemoryContext caller = MemoryContextSwitchTo(state->key_context);
-	Ball ball = ball_from_datum(value);
 
+	value = PointerGetDatum(PG_DETOAST_DATUM_COPY(value));
 	MemoryContextSwitchTo(caller);
-	return ball;
+	return value;
+}
+
+static Ball
+view_ball(IndexScanDesc scan, Datum value)
+{
+	return ball_from_datum(keep_value(scan, value));
 }
 
 /* For balls of one measure, or of K0 on its two scales, the lesser holds fewer rows. */
@@ -236,36 +254,57 @@ choose_ball(IndexScanDesc scan, Ball *best)
 	return found;
 }
 
-/* Give the sink every row that may meet the scan's conditions. */
-static void
-find_candidates(IndexScanDesc scan, CandidateSink sink, void *sink_state)
+/*
+ * Start to look for the rows that may meet the scan's conditions.  The sink gets them
+ * from more_candidates().  Returns true if they are the candidates for just one ball.
+ */
+static bool
+start_candidates(IndexScanDesc scan, CandidateSink sink, void *sink_state)
 {
-	const SearchScan *state = scan->opaque;
-	ProbeRule rule = probe_rule_for_scan(scan);
+	SearchScan *state = scan->opaque;
+	Search *search = state->search;
 	Ball ball;
 
+	state->rule = probe_rule_for_scan(scan);
+	state->ball_count = state->next_ball = 0;
 	if (choose_ball(scan, &ball))
 	{
-		range_search(state->search, ball, rule, sink, sink_state);
-		return;
+		range_begin(search, ball, state->rule, sink, sink_state);
+		return true;
 	}
 	for (int i = 0; i < scan->numberOfKeys; i++)
 	{
 		MemoryContext caller;
-		Datum *balls;
-		int count;
 
 		if (!key_has_balls(scan, i, SK_SEARCHARRAY))
 			continue;
 		caller = MemoryContextSwitchTo(state->key_context);
-		count = array_values(scan->keyData[i].sk_argument, &balls);
+		state->ball_count =
+			array_values(keep_value(scan, scan->keyData[i].sk_argument), &state->balls);
 		MemoryContextSwitchTo(caller);
-		for (int b = 0; b < count; b++)
-			range_search(state->search, view_ball(scan, balls[b]), rule, sink,
-						 sink_state);
-		return;
+		search->sink = sink;
+		search->sink_state = sink_state;
+		search->stage = RANGE_DONE;
+		return false;
 	}
-	search_lengths(state->search, (SubkeyRange){0, NULL_SUBKEY}, sink, sink_state);
+	range_begin_all(search, true, sink, sink_state);
+	return false;
+}
+
+/* A CandidateSource.  After a search that gave all rows, no other ball can add any. */
+static bool
+more_candidates(void *scan)
+{
+	SearchScan *state = ((IndexScanDesc) scan)->opaque;
+	Search *search = state->search;
+
+	if (range_step(search))
+		return true;
+	if (state->next_ball == state->ball_count || search->stage == RANGE_ALL_ROWS)
+		return false;
+	range_begin(search, view_ball(scan, state->balls[state->next_ball++]), state->rule,
+				search->sink, search->sink_state);
+	return true;
 }
 
 static bool
@@ -286,7 +325,10 @@ same_distance(Ball a, Ball b)
 		   a.radius.parameter == b.radius.parameter && same_ranking(a.center, b.center);
 }
 
-/* A condition on the very distance that orders the scan also ends it. */
+/*
+ * A condition on the very distance that orders the scan also ends it.  Of the other
+ * conditions, the narrowest becomes its filter.
+ */
 static void
 start_ordered(IndexScanDesc scan)
 {
@@ -294,24 +336,18 @@ start_ordered(IndexScanDesc scan)
 	ScanKey key = scan->orderByData;
 	MeasureId id =
 		key->sk_strategy == STRATEGY_DISTANCE ? MEASURE_DISTANCE : MEASURE_K0;
-	Ball order = {.radius = {measures[id], 0, NAN}};
-	MemoryContext caller;
-	Datum value;
+	Ball order = {{.layout = TOPK_INT64}, {measures[id]}};
+	Ball filter = {.radius.value = NAN};
 
-	if (key->sk_flags & SK_ISNULL)
+	/* From a NULL query all distances are NULL, and an empty one lists the rows as
+	 * well. */
+	if (!(key->sk_flags & SK_ISNULL))
 	{
-		nearest_set_query(state->nearest, NULL, order.radius, false);
-		return;
+		if (key->sk_strategy >= STRATEGY_ORDER)
+			order = view_ball(scan, key->sk_argument);
+		else
+			order.center = topk_from_datum(keep_value(scan, key->sk_argument));
 	}
-
-	/* The scan outlasts this call, and a parameter's memory may not. */
-	caller = MemoryContextSwitchTo(state->key_context);
-	value = PointerGetDatum(PG_DETOAST_DATUM_COPY(key->sk_argument));
-	MemoryContextSwitchTo(caller);
-	if (key->sk_strategy >= STRATEGY_ORDER)
-		order = ball_from_datum(value);
-	else
-		order.center = topk_from_datum(value);
 	order.radius.value = NAN;
 
 	for (int i = 0; i < scan->numberOfKeys; i++)
@@ -321,32 +357,39 @@ start_ordered(IndexScanDesc scan)
 		if (!key_has_balls(scan, i, 0))
 			continue;
 		ball = view_ball(scan, scan->keyData[i].sk_argument);
-		if (same_distance(ball, order) && !isnan(ball.radius.value) &&
-			radius_admits(order.radius, ball.radius.value))
-			order.radius = ball.radius;
 		order.nulls_first = false; /* no NULL is in a ball */
+		if (isnan(ball.radius.value))
+			continue;
+		if ((key->sk_flags & SK_ISNULL) || !same_distance(ball, order))
+			filter = is_narrower(ball, filter) ? ball : filter;
+		else if (radius_admits(order.radius, ball.radius.value))
+			order.radius = ball.radius;
 	}
-	nearest_set_query(state->nearest, &order.center, order.radius, order.nulls_first);
+	nearest_set_query(state->nearest, order,
+					  isnan(filter.radius.value) ? NULL : &filter);
 }
 
 static bool
 next_ordered(IndexScanDesc scan, Tid *tid)
 {
 	SearchScan *state = scan->opaque;
-	double distance;
+	Neighbour next;
 
-	if (!nearest_next(state->nearest, tid, &distance, scan->xs_orderbynulls))
+	if (!nearest_next(state->nearest, &next))
 		return false;
+	*tid = next.tid;
+	scan->xs_orderbynulls[0] =
+		isinf(next.distance) || (scan->orderByData->sk_flags & SK_ISNULL);
 	if (scan->xs_orderbynulls[0])
 		scan->xs_orderbyvals[0] = (Datum) 0;
 	else if (scan->orderByData->sk_strategy == STRATEGY_RAW_DISTANCE ||
 			 scan->orderByData->sk_strategy == STRATEGY_INTEGER_ORDER)
 		scan->xs_orderbyvals[0] =
-			Int32GetDatum((int32) Min(floor(distance), PG_INT32_MAX));
+			Int32GetDatum((int32) Min(floor(next.distance), PG_INT32_MAX));
 	else
 	{
 		/* Where a double is passed by reference, this takes no allocation. */
-		state->distance = distance;
+		state->distance = next.distance;
 		scan->xs_orderbyvals[0] = Float8GetDatumFast(state->distance);
 	}
 	scan->xs_recheckorderby = false;
@@ -358,39 +401,12 @@ start_range(IndexScanDesc scan)
 {
 	SearchScan *state = scan->opaque;
 
-	if (state->matches == NULL)
-	{
-		state->matches = tid_sort_begin(state->context);
-		state->prefetch =
-			scan->heapRelation != NULL && heap_allows_prefetch(scan->heapRelation);
-	}
-	state->batch_count = state->batch_next = 0;
-	tid_sort_reset(state->matches);
-	find_candidates(scan, tid_sort_add, state->matches);
-	tid_sort_finish(state->matches);
-}
-
-static bool
-next_in_range(IndexScanDesc scan, Tid *tid)
-{
-	SearchScan *state = scan->opaque;
-
-	if (state->batch_next == state->batch_count)
-	{
-		int count = 0;
-
-		while (count < PREFETCH_ROWS &&
-			   tid_sort_next(state->matches, &state->batch[count]))
-			count++;
-		if (count == 0)
-			return false;
-		if (state->prefetch && count > 1)
-			prefetch_rows(scan->heapRelation, state->batch, count);
-		state->batch_count = count;
-		state->batch_next = 0;
-	}
-	*tid = state->batch[state->batch_next++];
-	return true;
+	if (state->rounds == NULL)
+		state->rounds =
+			rounds_begin(state->search, scan->heapRelation, more_candidates, scan);
+	rounds_restart(state->rounds);
+	if (start_candidates(scan, rounds_add, state->rounds) && scan->heapRelation != NULL)
+		rounds_allow_sieve(state->rounds);
 }
 
 bool
@@ -410,7 +426,7 @@ ktlsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 	do
 	{
 		if (state->has_no_rows ||
-			!(ordered ? next_ordered(scan, &tid) : next_in_range(scan, &tid)))
+			!(ordered ? next_ordered(scan, &tid) : rounds_next(state->rounds, &tid)))
 			return false;
 	} while (state->recheck != NULL && !recheck_row(state->recheck, tid));
 	tid_to_pointer(tid, &scan->xs_heaptid);
@@ -449,12 +465,14 @@ ktlsh_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 		return 0;
 	if (state->recheck == NULL)
 	{
-		find_candidates(scan, add_to_bitmap, &sink);
+		start_candidates(scan, add_to_bitmap, &sink);
+		while (more_candidates(scan))
+			;
 		return sink.count;
 	}
 
 	/* The rows must be fetched, so take each once, in the table's order. */
-	for (start_range(scan); next_in_range(scan, &tid);)
+	for (start_range(scan); rounds_next(state->rounds, &tid);)
 	{
 		if (!recheck_row(state->recheck, tid))
 			continue;

@@ -1,5 +1,5 @@
 /*
- * VACUUM.  Its counts are of rows, each of which has one posting in the length list.
+ * VACUUM.  Its counts are of rows, each of which has one posting under its length.
  */
 #include "postgres.h"
 
@@ -23,7 +23,8 @@ posting_is_dead(const Posting *posting, void *state)
 
 	tid_to_pointer(posting->key.tid, &row);
 	dead = deletion->is_dead(&row, deletion->state);
-	if (form_kind(posting->form) == POSTING_BARE)
+	if (form_kind(posting->form) == POSTING_BARE &&
+		!subkey_is_tie(bucket_subkey(posting->key.bucket)))
 	{
 		deletion->result->tuples_removed += dead;
 		deletion->result->num_index_tuples += !dead;

@@ -114,6 +114,8 @@ scheme_used(const Search *search)
 {
 	if (probe_rule_in_force().scheme != SCHEME_AUTO)
 		return scheme_name(probe_rule_in_force().scheme);
+	if (search->stage == RANGE_ALL_ROWS)
+		return "auto: all rows";
 	return search->used_pairs ? "auto: pairs" : "auto: lists";
 }
 

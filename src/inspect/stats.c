@@ -65,7 +65,7 @@ count_posting(const Posting *posting, void *state)
 
 	if (form_kind(posting->form) == POSTING_BARE)
 	{
-		census->rows++;
+		census->rows += !subkey_is_tie(bucket_subkey(posting->key.bucket));
 		census->null_rows += bucket_subkey(posting->key.bucket) == NULL_SUBKEY;
 		return;
 	}
@@ -163,7 +163,7 @@ name_bucket(StringInfo json, const Inspection *inspection, const Layout *layout,
 	ListCursor cursor;
 	bool found = false;
 
-	cursor_open(&tree, &cursor, bucket_list(size->bucket), &range, 1);
+	cursor_open(&tree, &cursor, bucket_list(size->bucket), &range, 1, ALL_TIDS);
 	while (!found && cursor_read_leaf(&tree, &cursor, gather_rows, leaf))
 	{
 		for (int i = 0; !found && i < leaf->count; i++)

@@ -39,6 +39,9 @@ typedef struct Layout
 	/* Each kind of list has its own range of numbers, and so its own leaves. */
 	bool is_divided;
 	bool is_scoped;
+
+	/* Each row that has a tie is also filed under the width of its widest. */
+	bool files_ties;
 } Layout;
 
 /*
@@ -47,6 +50,33 @@ typedef struct Layout
  */
 #define NULL_SUBKEY 0xFFFF
 #define END_SUBKEY 0xFFFF
+
+/*
+ * A row that has a tie is in that list once more, under a subkey that no length has.
+ * The widest ties come first.  All from WIDEST_FILED_TIE up share one subkey.
+ */
+#define FIRST_TIE_SUBKEY 41000
+#define WIDEST_FILED_TIE 24000
+#define LAST_TIE_SUBKEY (FIRST_TIE_SUBKEY + WIDEST_FILED_TIE)
+
+static inline uint16
+tie_subkey(int width)
+{
+	return LAST_TIE_SUBKEY - Min(width, WIDEST_FILED_TIE);
+}
+
+/* Never less than the width that was filed. */
+static inline int
+subkey_tie(uint16 subkey)
+{
+	return subkey > FIRST_TIE_SUBKEY ? LAST_TIE_SUBKEY - subkey : TOPK_MAX_ITEMS;
+}
+
+static inline bool
+subkey_is_tie(uint16 subkey)
+{
+	return subkey >= FIRST_TIE_SUBKEY && subkey <= LAST_TIE_SUBKEY;
+}
 
 typedef struct Bucket
 {

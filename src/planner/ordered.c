@@ -48,25 +48,18 @@ match_sort_key(PlannerInfo *root, const PathKey *key, IndexOptInfo *index, Call 
 	return false;
 }
 
-/* Two parameters or subqueries may well have one value; the scan will see. */
+/*
+ * Is the clause one ball?  A ball of the sort key's own distance tells the scan where
+ * to stop.  For any other, the scan can change to a range search and a sort.
+ */
 static bool
-could_be_equal(const Node *a, const Node *b)
+is_one_ball(const IndexClause *clause)
 {
-	return equal(a, b) || !IsA(a, Const) || !IsA(b, Const);
-}
-
-/* Could this ball tell the scan where to stop?  Any other is as well a filter. */
-static bool
-could_stop(const IndexClause *ball, const Call *order)
-{
-	Node *test = (Node *) linitial_node(RestrictInfo, ball->indexquals)->clause;
+	Node *test = (Node *) linitial_node(RestrictInfo, clause->indexquals)->clause;
 	Condition condition;
 
 	return IsA(test, OpExpr) &&
-		   match_ball(get_leftop(test), get_rightop(test), &condition) &&
-		   condition.call.measure == order->measure &&
-		   could_be_equal(condition.call.right, order->right) &&
-		   could_be_equal(condition.call.parameter, order->parameter);
+		   match_ball(get_leftop(test), get_rightop(test), &condition);
 }
 
 /*
@@ -96,7 +89,7 @@ void
 add_ordered_path(PlannerInfo *root, IndexOptInfo *index, List *clauses)
 {
 	List *keys = NIL;
-	bool may_stop = false;
+	bool has_ball = false;
 	PathKey *key;
 	Call call;
 	Expr *ordering;
@@ -122,15 +115,15 @@ add_ordered_path(PlannerInfo *root, IndexOptInfo *index, List *clauses)
 
 		if (clause->indexcol == ranking_column(index))
 		{
-			if (!could_stop(clause, &call))
+			if (!is_one_ball(clause))
 				continue;
-			may_stop = true;
+			has_ball = true;
 		}
 		keys = lappend(keys, clause);
 	}
 
 	/* No NULL is in a ball. */
-	ordering = derive_ordering(&call, key->pk_nulls_first && !may_stop);
+	ordering = derive_ordering(&call, key->pk_nulls_first && !has_ball);
 	if (ordering == NULL || !may_replace(root, NULL, ordering) ||
 		get_op_opfamily_sortfamily(((OpExpr *) ordering)->opno,
 								   index->opfamily[ranking_column(index)]) !=

@@ -56,7 +56,9 @@ void
 filter_by_sketch(const PostingRun *run, void *state)
 {
 	Search *search = state;
-	Sketches sketches = {.width = run->sketch_width, .end = run->page_end};
+	Sketches sketches = {.width = run->sketch_width,
+						 .end = run->page_end,
+						 .effort = &search->sketch_bytes};
 	uint16 lengths[SKETCH_BATCH];
 	Hit hits[SKETCH_BATCH];
 

@@ -6,7 +6,7 @@
 #include "search/search.h"
 
 static void
-open_scope(Search *search, Lists *lists)
+open_scope(Search *search, Lists *lists, TidRange rows)
 {
 	Scope scope = search->scopes[lists->scope_number];
 	uint32 list = lists->kind == LIST_OF_LENGTHS
@@ -14,20 +14,28 @@ open_scope(Search *search, Lists *lists)
 					  : item_list(&search->layout, scope, lists->hash,
 								  lists->kind == LIST_OF_PLACES);
 
-	cursor_open(&search->tree, &lists->cursor, list, lists->ranges, lists->range_count);
+	cursor_open(&search->tree, &lists->cursor, list, lists->ranges, lists->range_count,
+				rows);
 }
 
 /* The ranges must outlive the reading.  There is at least one, and one scope. */
 void
-lists_open(Search *search, Lists *lists, ListKind kind, uint64 hash,
-		   const SubkeyRange *ranges, int range_count)
+lists_open_within(Search *search, Lists *lists, ListKind kind, uint64 hash,
+				  const SubkeyRange *ranges, int range_count, TidRange rows)
 {
 	lists->kind = kind;
 	lists->hash = hash;
 	lists->ranges = ranges;
 	lists->range_count = range_count;
 	lists->scope_number = 0;
-	open_scope(search, lists);
+	open_scope(search, lists, rows);
+}
+
+void
+lists_open(Search *search, Lists *lists, ListKind kind, uint64 hash,
+		   const SubkeyRange *ranges, int range_count)
+{
+	lists_open_within(search, lists, kind, hash, ranges, range_count, ALL_TIDS);
 }
 
 /* Returns false if no leaf was left. */
@@ -39,7 +47,7 @@ lists_read_leaf(Search *search, Lists *lists, RunVisitor visit, void *state)
 		if (lists->scope_number + 1 >= search->scope_count)
 			return false;
 		lists->scope_number++;
-		open_scope(search, lists);
+		open_scope(search, lists, lists->cursor.rows);
 	}
 	return true;
 }
@@ -65,16 +73,30 @@ search_lengths(Search *search, SubkeyRange lengths, CandidateSink sink, void *st
 	search->probes++;
 }
 
+bool
+search_read_sketches(Search *search, Lists *lists)
+{
+	search->candidate_count = 0;
+	if (!lists_read_leaf(search, lists,
+						 search->unfiltered ? filter_for_counts : filter_by_sketch,
+						 search))
+		return false;
+	if (search->candidate_count > 0)
+		search->sink(search->candidates, search->candidate_count, search->sink_state);
+	return true;
+}
+
 /* How many lists the rule reads for rows of these lengths, if it reads no pairs. */
 int
-lists_for_rule(const Search *search, Lengths lengths, ProbeRule rule, int whole)
+lists_for_rule(const Bounds *bounds, Lengths lengths, ProbeRule rule, int whole)
 {
-	Radius radius = search->bounds.radius;
-	int lists = bounds_lists_needed(&search->bounds, lengths, whole);
+	Radius radius = bounds->radius;
+	int n = bounds->query.ranking.length;
+	int lists = bounds_lists_needed(bounds, lengths, whole);
 
 	if (rule.scheme == SCHEME_INVERTED && lists > 0)
-		lists = search->n;
+		lists = n;
 	if (rule.scheme == SCHEME_INVERTED_DROP && radius.measure->scale != SCALE_NONE)
-		lists = lists_by_overlap(radius, lengths, search->n, whole);
+		lists = lists_by_overlap(radius, lengths, n, whole);
 	return Min(lists, rule.cap);
 }

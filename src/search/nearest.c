@@ -1,102 +1,100 @@
 /*
  * The ordered scan: every row once, nearest first, reading no more than it must.
  *
- * A row that lacks the query's first x items is at least so far away.  So after x
- * lists, all nearer rows have been met.  A row then goes through two queues:
- * "pending", by its bound, and "checked", by the exact distance from the heap.
- * It is returned once nothing unread or pending could be nearer.  Rows that share
- * no item come from the length list, and so do NULLs.
+ * The scan reads the lists of the query's items in order.  A row that is in none of the
+ * first x lacks those items, and so is at least a certain distance away: the "floor".
+ * A row that the lists yield goes through two queues.  It waits in "pending" by its
+ * bound. When it is the nearest thing left, it is fetched and moves to "checked", by
+ * its exact distance.  It is returned once nothing pending or unread could be nearer.
  *
  * The exact distance is found here, not by the executor's recheck, whose queue
  * holds whole tuples, and returns them without their ctid in some releases.
  *
- * The pending queue is bounded.  When it fills, its nearest quarter is kept, and
- * the cut prunes what is read next.  If the scan gets as far as the cut, it
- * reads the lists again with a larger queue, passing over the rows it has seen.
+ * The pending queue is kept short.  When it fills, its nearest rows are kept, and the
+ * last of them is the "cut": from then on, the lists are filtered for rows nearer than
+ * that. If the scan gets as far as the cut, it reads the lists again with a longer
+ * queue.
  *
- * Sketches say little against a long query, so with popular items their lists can
- * cost more than the table.  The scan then gives them up and checks every row.
+ * This method suits a scan that ends early.  It hands over to bulk.c if it has cost
+ * more than measuring every row would, if it outgrows work_mem, or if its rival wins.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "optimizer/plancat.h"
 #include "utils/memutils.h"
 
-#include "search/search.h"
-#include "search/tid_set.h"
+#include "search/bulk.h"
+#include "search/disjoint.h"
+#include "search/nearest.h"
+#include "search/rival.h"
 
-#define FIRST_PENDING_LIMIT 256
-#define POSTINGS_PER_ROW 2 /* of a long query, cost as much as checking a row */
-#define FEWEST_TO_GIVE_UP 10000
-#define NO_CUT ((Neighbour){INFINITY, 0})
+/* How many pending rows a cut keeps: at first, and by what that grows at each reread.
+ */
+#define FIRST_KEPT 32
+#define KEPT_GROWTH 8
 
 struct Nearest
 {
 	Search *search;
-	Relation heap;
-	double table_rows; /* an estimate, or 0 until one is needed */
 	RowReader *rows;
-	MemoryContext query_context;
-
-	bool null_query;
-	Radius within; /* its value is NaN if no condition ends the scan */
+	Ball order;
+	bool has_filter;
+	Rival rival;
 
 	Queue pending;
-	size_t pending_limit;
-	Neighbour cut; /* what lies past it was dropped */
+	size_t kept;
+	Neighbour cut;
 	Queue checked;
-	TidSet *seen; /* rows that have left the pending queue */
-	size_t seen_count;
+	TidSet *met; /* the rows that have been pending since the last reread, or fetched */
+	TidSet *fetched;
 
-	/* The sketched rows. */
-	Lists list;
-	bool list_is_open;
-	double sketched_floor; /* the lists and pair buckets have yielded all nearer rows */
-	bool floor_is_paired;  /* pair buckets raised it last */
-	int64 postings;		   /* read from those lists */
-
-	PlacedProgress placed;
+	/* The sources of rows.  Each has yielded all of its rows that are below its floor.
+	 */
+	double sketched_floor;
+	double pairs_target;  /* the floor once the planned pair buckets are read */
+	bool floor_is_paired; /* pair buckets raised it last */
 	double placed_floor;
+	PlacedProgress placed;
+	double tied_floor; /* of disjoint rows whose ties bring them nearer */
+	SubkeyRange tied_subkeys;
+	Lists tied;
+	bool tied_is_open;
+	Disjoint disjoint;
 
-	/* The length list: each length in turn, with the NULLs at -1 or after them all. */
-	bool nulls_first;
-	int length_number;
-	double disjoint_floor;
-	SubkeyRange length;
-	Lists disjoint;
-	bool disjoint_are_open;
-	bool disjoint_began; /* with rows that have items; they are not marked as seen */
-	Queue batch;		 /* from one leaf of it */
+	/* Once the method has changed, these replace all the sources but the NULLs. */
+	Bulk *bulk;
+	Neighbour bulk_row; /* the next */
 };
 
 Nearest *
-nearest_begin(Search *search, Relation heap, Snapshot snapshot)
+nearest_begin(Search *search, RowReader *rows)
 {
 	Nearest *nearest = palloc0(sizeof(Nearest));
 
 	nearest->search = search;
-	nearest->heap = heap;
-	nearest->rows = row_reader_begin(heap, search->tree.index, snapshot);
-	nearest->query_context = AllocSetContextCreate(
-		CurrentMemoryContext, "ktlsh ordered scan", ALLOCSET_DEFAULT_SIZES);
-	nearest->pending.context = CurrentMemoryContext;
-	nearest->checked.context = CurrentMemoryContext;
-	nearest->batch.context = CurrentMemoryContext;
+	nearest->rows = rows;
+	nearest->pending.context = nearest->checked.context = CurrentMemoryContext;
+	nearest->rival.query.context = CurrentMemoryContext;
+	nearest->met = tid_set_create(CurrentMemoryContext);
+	nearest->fetched = tid_set_create(CurrentMemoryContext);
 	return nearest;
 }
 
+/* Remove any temporary files. */
 void
 nearest_end(Nearest *nearest)
 {
-	row_reader_end(nearest->rows);
+	if (nearest->bulk != NULL)
+		bulk_end(nearest->bulk);
+	nearest->bulk = NULL;
 }
 
-/* Filter and plan for the least of the condition, the cut and this bound. */
+/* Filter and plan for the least of the order's radius, the cut and this bound. */
 static void
 aim_below(Nearest *nearest, double bound)
 {
-	Radius radius = nearest->within;
+	Radius radius = nearest->order.radius;
+	Radius present = nearest->search->bounds.radius;
 
 	if (radius_admits(radius, nearest->cut.distance))
 	{
@@ -108,10 +106,14 @@ aim_below(Nearest *nearest, double bound)
 		radius.value = bound;
 		radius.strict = true;
 	}
-	search_aim(nearest->search, radius.value, radius.strict);
+	if (radius.value != present.value || radius.strict != present.strict)
+		search_aim(nearest->search, radius.value, radius.strict);
 }
 
-/* A CandidateSink. */
+/*
+ * A CandidateSink.  Only a row's first sighting counts: the bound of a later one may
+ * take the row to lack items that it has.
+ */
 static void
 add_pending(const Neighbour *candidates, int count, void *state)
 {
@@ -120,41 +122,34 @@ add_pending(const Neighbour *candidates, int count, void *state)
 	for (int i = 0; i < count; i++)
 	{
 		if (neighbour_less(nearest->cut, candidates[i]) ||
-			tid_set_has(nearest->seen, candidates[i].tid))
+			!tid_set_add(nearest->met, candidates[i].tid))
 			continue;
 		queue_push(&nearest->pending, candidates[i]);
-		if (nearest->pending.count >= nearest->pending_limit &&
-			queue_shorten(&nearest->pending, nearest->pending_limit / 4, &nearest->cut))
-			aim_below(nearest, INFINITY);
+		if (nearest->pending.count >= 2 * nearest->kept)
+			nearest->cut = queue_shorten(&nearest->pending, nearest->kept);
 	}
 }
 
-/* A CandidateSink. */
-static void
-add_disjoint(const Neighbour *candidates, int count, void *state)
-{
-	Nearest *nearest = state;
-
-	for (int i = 0; i < count; i++)
-	{
-		if (!tid_set_has(nearest->seen, candidates[i].tid))
-			queue_push(&nearest->batch, candidates[i]);
-	}
-}
-
+/* Fetch a row and measure it, unless that has been done. */
 static void
 check_row(Nearest *nearest, Tid tid)
 {
-	Radius within = nearest->within;
+	Search *search = nearest->search;
+	Radius within = nearest->order.radius;
 	Neighbour entry = {0, tid};
 	Topk row;
 
-	if (!tid_set_add(nearest->seen, tid))
+	if (!tid_set_add(nearest->fetched, tid))
 		return;
-	nearest->seen_count++;
 	if (!row_reader_fetch(nearest->rows, tid, &row))
+	{
+		search->charged += fetch_time(search, 0);
 		return;
-	entry.distance = within.measure->distance(&nearest->search->bounds.query, &row,
+	}
+	search->charged += fetch_time(search, row.length);
+	if (nearest->has_filter && !rival_admits(&nearest->rival, row))
+		return;
+	entry.distance = within.measure->distance(&search->bounds.query, &row,
 											  within.parameter, within.value);
 	if (radius_admits(within, entry.distance))
 		queue_push(&nearest->checked, entry);
@@ -180,79 +175,49 @@ floor_of_lists(const Nearest *nearest)
 }
 
 static void
-start_lists(Nearest *nearest, size_t pending_limit)
+start_lists(Nearest *nearest)
 {
-	const Search *search = nearest->search;
-
-	nearest->pending.count = 0;
-	nearest->pending_limit = pending_limit;
-	nearest->cut = NO_CUT;
-	nearest->list_is_open = nearest->floor_is_paired = false;
+	nearest->floor_is_paired = false;
 	nearest->sketched_floor = floor_of_lists(nearest);
-	nearest->placed_floor = bounds_floor_of(&search->bounds, search->placed, 0);
+	nearest->placed_floor = placed_restart(nearest->search, &nearest->placed);
 }
 
-static bool
-disjoint_are_null(const Nearest *nearest)
-{
-	return nearest->length_number < 0 ||
-		   nearest->length_number >= nearest->search->lengths.count;
-}
-
-static void
-go_to_length(Nearest *nearest, int number)
-{
-	const Search *search = nearest->search;
-
-	nearest->length_number = number;
-	nearest->disjoint_are_open = false;
-	if (disjoint_are_null(nearest))
-	{
-		nearest->length = (SubkeyRange){NULL_SUBKEY, NULL_SUBKEY};
-		nearest->disjoint_floor = number < 0 ? -INFINITY : INFINITY;
-		return;
-	}
-	nearest->length.first = nearest->length.last = search->lengths.values[number];
-	nearest->disjoint_floor =
-		bounds_floor(&search->bounds, nearest->length.first, search->n);
-}
-
-/* With a NULL query all distances are NULL; an empty one lists the rows as well. */
 void
-nearest_set_query(Nearest *nearest, const Topk *query, Radius within, bool nulls_first)
+nearest_set_query(Nearest *nearest, Ball order, const Ball *filter)
 {
-	Topk ranking = query != NULL ? *query : (Topk){.layout = TOPK_INT64};
+	Search *search = nearest->search;
 
-	MemoryContextReset(nearest->query_context);
-	nearest->seen = tid_set_create(nearest->query_context);
-	nearest->seen_count = 0;
-	nearest->null_query = query == NULL;
-	nearest->within = within;
-	nearest->checked.count = nearest->batch.count = 0;
-	nearest->disjoint_began = false;
-	nearest->nulls_first = nulls_first;
-	nearest->postings = 0;
+	nearest_end(nearest);
+	nearest->order = order;
+	nearest->has_filter = filter != NULL;
+	if (filter != NULL)
+		rival_set_ball(&nearest->rival, *filter);
+	nearest->pending.count = nearest->checked.count = 0;
+	nearest->kept = FIRST_KEPT;
+	nearest->cut = nearest->bulk_row = NO_CUT;
+	tid_set_clear(nearest->met);
+	tid_set_clear(nearest->fetched);
 	nearest->placed = (PlacedProgress){0};
 
-	search_set_query(nearest->search, ranking, within, add_pending, nearest);
-	start_lists(nearest, FIRST_PENDING_LIMIT);
-	go_to_length(nearest, nulls_first ? -1 : 0);
+	search->rule = EXACT_RULE;
+	search_set_query(search, order.center, order.radius, add_pending, nearest);
+	start_lists(nearest);
+	nearest->tied_floor = ties_floor(search, -1);
+	nearest->tied_is_open = false;
+	disjoint_start(&nearest->disjoint, search, order.nulls_first);
 }
 
-/*
- * Past work_mem, the queue grows only with the rows already fetched, which
- * keeps the passes few.  The placed rows' evidence is kept, if it fitted.
- */
+/* Start again, to find the rows that the cut dropped. */
 static void
 reread_lists(Nearest *nearest)
 {
-	size_t most =
-		Max((size_t) work_mem * 1024 / sizeof(Neighbour), nearest->seen_count / 2);
-
+	nearest->pending.count = 0;
+	nearest->kept *= KEPT_GROWTH;
+	nearest->cut = NO_CUT;
+	tid_set_copy(nearest->met, nearest->fetched);
 	if (nearest->search->bounds.sketched.count > 0)
 		sketched_restart(nearest->search);
-	start_lists(nearest, Min(nearest->pending_limit * 8, most));
-	aim_below(nearest, INFINITY);
+	start_lists(nearest);
 }
 
 /*
@@ -265,124 +230,160 @@ try_pairs(Nearest *nearest)
 	Search *search = nearest->search;
 	const Bounds *bounds = &search->bounds;
 	double floor = nearest->sketched_floor;
-	double bound = pairs_horizon(&search->reach, bounds->table.lacked);
-	bool done;
+	double target = pairs_horizon(&search->reach, bounds->table.lacked);
 
 	if (!nearest->floor_is_paired)
-		bound = floor + (bound - floor) / 3;
-	if (bound <= floor)
+		target = floor + (target - floor) / 3;
+	if (target <= floor)
 		return false;
-	aim_below(nearest, bound);
-	done = sketched_try_pairs(search, &nearest->list,
-							  bounds_lists_needed(bounds, bounds->sketched, -1) -
-								  bounds->table.lacked);
-	if (done)
-	{
-		nearest->sketched_floor = bound;
-		nearest->floor_is_paired = true;
-	}
-	aim_below(nearest, INFINITY);
-	return done;
+	nearest->pairs_target = target;
+	aim_below(nearest, target);
+	return pairs_try(search, bounds_lists_needed(bounds, bounds->sketched, -1) -
+								 bounds->table.lacked);
 }
 
+/* Read about a leaf of sketches, and raise the floor if that finishes something. */
 static void
 read_more_sketches(Nearest *nearest)
 {
 	Search *search = nearest->search;
-	int64 before = search->postings;
 
-	if (!nearest->list_is_open)
+	if (pairs_are_planned(search))
 	{
-		sketched_open_list(search, &nearest->list);
-		nearest->list_is_open = nearest->list.cursor.span == 1 ||
-								!sketched_has_pairs(search) || !try_pairs(nearest);
+		aim_below(nearest, nearest->pairs_target);
+		if (pairs_step(search) != PAIRS_DONE)
+			return;
+		nearest->sketched_floor = nearest->pairs_target;
+		nearest->floor_is_paired = true;
+		search->list_is_open = false;
+		return;
 	}
-	else if (!sketched_read_leaf(search, &nearest->list))
+	if (!search->list_is_open)
 	{
-		double floor;
+		sketched_open_list(search);
+		if (search->list.cursor.span > 1 && pairs_apply(search) && try_pairs(nearest))
+			return;
+	}
+	aim_below(nearest, INFINITY);
+	sketched_read_list(search);
+	if (!search->list_is_open)
+	{
+		double floor = floor_of_lists(nearest);
 
-		sketched_finish_list(search, &nearest->list);
-		nearest->list_is_open = false;
-		floor = floor_of_lists(nearest);
 		nearest->floor_is_paired &= floor <= nearest->sketched_floor;
 		nearest->sketched_floor = Max(nearest->sketched_floor, floor);
 	}
-	nearest->postings += search->postings - before;
 }
 
 static void
-read_more_disjoint(Nearest *nearest)
+read_more_places(Nearest *nearest)
+{
+	aim_below(nearest, INFINITY);
+	nearest->placed_floor = placed_advance(nearest->search, &nearest->placed);
+}
+
+/* No bound tells these rows apart, so each is fetched. */
+static void
+read_more_tied_rows(Nearest *nearest)
 {
 	Search *search = nearest->search;
-	bool have_items = !disjoint_are_null(nearest) && nearest->length.first > 0;
-	bool must_check = have_items && search->bounds.widest_tie > 1 &&
-					  methods_of(&search->bounds)->disjoint_rows_differ_by_ties;
 
-	if (!nearest->disjoint_are_open)
-		lists_open(search, &nearest->disjoint, LIST_OF_LENGTHS, 0, &nearest->length, 1);
-	nearest->disjoint_are_open = true;
-	nearest->disjoint_began |= have_items;
-	if (!search_read_rows(search, &nearest->disjoint,
-						  must_check ? check_rows : add_disjoint, nearest))
-		go_to_length(nearest, nearest->length_number + 1);
+	if (!nearest->tied_is_open)
+	{
+		nearest->tied_subkeys = ties_subkeys(search);
+		lists_open(search, &nearest->tied, LIST_OF_LENGTHS, 0, &nearest->tied_subkeys,
+				   1);
+	}
+	nearest->tied_is_open = true;
+	if (!search_read_rows(search, &nearest->tied, check_rows, nearest))
+		nearest->tied_floor = INFINITY;
 }
 
 static bool
-lists_cost_too_much(Nearest *nearest)
+outgrows_memory(const Nearest *nearest)
 {
-	BlockNumber pages;
-	double all_visible;
+	size_t bytes =
+		tid_set_bytes(nearest->met) + tid_set_bytes(nearest->fetched) +
+		(nearest->pending.count + nearest->checked.count) * 2 * sizeof(Neighbour);
 
-	if (nearest->search->n <= SKETCH_ITEMS || nearest->postings < FEWEST_TO_GIVE_UP ||
-		nearest->disjoint_began)
-		return false;
-	if (nearest->table_rows == 0)
-		estimate_rel_size(nearest->heap, NULL, &pages, &nearest->table_rows,
-						  &all_visible);
-	return (double) nearest->postings > POSTINGS_PER_ROW * nearest->table_rows;
+	return bytes > (size_t) work_mem * 1024;
 }
 
-/* Afterwards only empty rankings and NULLs are left unseen. */
-static void
-check_all_rows(Nearest *nearest)
+/* Hand over to bulk.c, if this method is losing.  Returns true if it did. */
+static bool
+change_method(Nearest *nearest)
 {
 	Search *search = nearest->search;
+	BulkTask task;
+	bool rival_won = nearest->has_filter && rival_has_won(&nearest->rival, search);
 
-	search_lengths(search, (SubkeyRange){1, (uint16) search->bounds.longest},
-				   check_rows, nearest);
+	if (!rival_won && !budget_is_lost(search) && !outgrows_memory(nearest))
+		return false;
+	task = (BulkTask){
+		.order = nearest->order,
+		.filter = nearest->has_filter ? &nearest->rival.ball : NULL,
+		.from_filter = rival_won,
+		.first_radius = rival_won ? NAN : nearest->disjoint.distance,
+		.done_rows = nearest->fetched,
+		.done_length = disjoint_done_length(&nearest->disjoint),
+	};
 	nearest->pending.count = 0;
 	nearest->cut = NO_CUT;
-	nearest->sketched_floor = nearest->placed_floor = INFINITY;
+	nearest->sketched_floor = nearest->placed_floor = nearest->tied_floor = INFINITY;
+	tid_set_clear(nearest->met);
+	disjoint_skip_lengths(&nearest->disjoint);
+	nearest->bulk = bulk_begin(search, nearest->rows, task);
+	nearest->bulk_row = bulk_next(nearest->bulk);
+	return true;
 }
 
+/*
+ * Take a row from the length lists.  Returns true if it is the scan's next.
+ *
+ * These rows are not remembered, so the method cannot change in the middle of a length.
+ * Under a filter it may have to, and so they are fetched and remembered like any
+ * others.
+ */
+static bool
+take_disjoint_row(Nearest *nearest, Neighbour *next)
+{
+	bool must_check = nearest->has_filter && isfinite(nearest->disjoint.distance);
+
+	next->distance = nearest->disjoint.distance;
+	if ((must_check && change_method(nearest)) ||
+		!disjoint_next(&nearest->disjoint, nearest->fetched, &next->tid))
+		return false;
+	if (must_check)
+		check_row(nearest, next->tid);
+	return !must_check;
+}
+
+/* At each turn, deal with whatever could be nearest.  Among equals, do what reads
+ * least. */
 static bool
 find_next(Nearest *nearest, Neighbour *next)
 {
-	int last_length = nearest->search->lengths.count - nearest->nulls_first;
-
 	for (;;)
 	{
-		double lists = Min(nearest->sketched_floor, nearest->placed_floor);
-		double pending = queue_distance(&nearest->pending);
 		double checked = queue_distance(&nearest->checked);
-		double unread = Min(Min(lists, nearest->disjoint_floor), nearest->cut.distance);
-		double least = Min(Min(checked, pending), unread);
+		double pending = queue_distance(&nearest->pending);
+		double lists = Min(nearest->sketched_floor, nearest->placed_floor);
+		double unread = Min(Min(lists, nearest->tied_floor), nearest->cut.distance);
+		double least =
+			Min(Min(checked, nearest->bulk_row.distance), Min(pending, unread));
 
 		CHECK_FOR_INTERRUPTS();
-		if (!radius_admits(nearest->within, least) ||
-			(least == INFINITY && nearest->length_number > last_length))
+		if (!radius_admits(nearest->order.radius,
+						   Min(least, nearest->disjoint.distance)))
 			return false;
-
-		/* Among equals, do first what reads least, and the disjoint rows last. */
-		if (isinf(least) ||
-			least < Min(Min(checked, pending), Min(lists, nearest->cut.distance)))
+		if (least == INFINITY || nearest->disjoint.distance < least ||
+			nearest->disjoint.distance == -INFINITY)
 		{
-			if (nearest->batch.count > 0)
-			{
-				*next = (Neighbour){least, queue_pop(&nearest->batch).tid};
+			if (disjoint_is_done(&nearest->disjoint) ||
+				(nearest->has_filter && nearest->disjoint.distance == INFINITY))
+				return false;
+			if (take_disjoint_row(nearest, next))
 				return true;
-			}
-			read_more_disjoint(nearest);
 		}
 		else if (checked == least)
 		{
@@ -390,29 +391,33 @@ find_next(Nearest *nearest, Neighbour *next)
 			nearest->placed.is_tight = true;
 			return true;
 		}
+		else if (nearest->bulk_row.distance == least)
+		{
+			*next = nearest->bulk_row;
+			nearest->bulk_row = bulk_next(nearest->bulk);
+			return true;
+		}
+		else if (change_method(nearest))
+			continue;
 		else if (pending == least)
 			check_row(nearest, queue_pop(&nearest->pending).tid);
 		else if (nearest->cut.distance == least)
 			reread_lists(nearest);
 		else if (nearest->placed_floor == least)
-			nearest->placed_floor = placed_advance(nearest->search, &nearest->placed);
-		else if (lists_cost_too_much(nearest))
-			check_all_rows(nearest);
-		else
+			read_more_places(nearest);
+		else if (nearest->sketched_floor == least)
 			read_more_sketches(nearest);
+		else
+			read_more_tied_rows(nearest);
 	}
 }
 
-/* No page stays pinned between rows. */
+/* The scan keeps no page of its own pinned between rows. */
 bool
-nearest_next(Nearest *nearest, Tid *tid, double *distance, bool *is_null)
+nearest_next(Nearest *nearest, Neighbour *next)
 {
-	Neighbour next = {0};
-	bool found = find_next(nearest, &next);
+	bool found = find_next(nearest, next);
 
 	row_reader_release(nearest->rows);
-	*tid = next.tid;
-	*distance = next.distance;
-	*is_null = isinf(next.distance) || nearest->null_query;
 	return found;
 }

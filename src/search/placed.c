@@ -14,10 +14,13 @@
 #include "search/tally.h"
 
 /* Rough times, in nanoseconds. */
-#define PAGE_TIME 250
-#define POSTING_TIME 4
+#define WEIGH_TIME 3	 /* adding a posting to the tally */
+#define JUDGE_TIME 8	 /* bounding a row of the tally */
 #define ROW_TIME 700	 /* fetching and measuring one, */
 #define ROW_ITEM_TIME 15 /* and for each of its items */
+
+/* A bucket of so many leaves may hold a crowd of equal rows. */
+#define CROWD_LEAVES 3
 
 #define FIRST_STAGE_LISTS 4
 #define LAST_STAGE_ROWS 32
@@ -101,12 +104,42 @@ gather_places(const PostingRun *visited, void *state)
 	leaf->count = (int) (to - leaf->postings);
 }
 
-/* Add the lists of the query's items from first to last - 1 to the tally. */
+/* Take the tally's base from the addresses.  Only a damaged leaf gives one below it. */
 static void
+subtract_base(LeafPostings *leaf, const Tally *tally)
+{
+	int kept = 0;
+
+	leaf->tid_bits = 0;
+	for (int i = 0; i < leaf->count; i++)
+	{
+		PlacedPosting posting = leaf->postings[i];
+
+		if (unlikely(posting.tid < tally->window.first ||
+					 posting.tid >= tally->window.end))
+			continue;
+		posting.tid -= tally->base;
+		leaf->tid_bits |= posting.tid;
+		leaf->postings[kept++] = posting;
+	}
+	leaf->count = kept;
+}
+
+static bool
+must_give_up(Search *search)
+{
+	return search->rule.scheme == SCHEME_AUTO && budget_is_lost(search);
+}
+
+/*
+ * Add the lists of the query's items from first to last - 1 to the tally.  Returns
+ * false, leaving the tally of no use, if the search has cost too much.
+ */
+static bool
 read_lists(Search *search, int first, int last, bool admit)
 {
 	static const SubkeyRange all_places = {0, END_SUBKEY};
-	const Bounds *bounds = &search->bounds;
+	const Bounds *bounds = search->placed_bounds;
 	Tally *tally = search->tally;
 
 	for (int x = first; x < last; x++)
@@ -114,9 +147,14 @@ read_lists(Search *search, int first, int last, bool admit)
 		LeafPostings leaf = {search, (PlacedPosting *) search->candidates};
 		Lists lists;
 
-		lists_open(search, &lists, LIST_OF_PLACES, bounds->hashes[x], &all_places, 1);
+		if (must_give_up(search))
+			return false;
+		lists_open_within(search, &lists, LIST_OF_PLACES, bounds->hashes[x],
+						  &all_places, 1, tally->window);
 		for (; lists_read_leaf(search, &lists, gather_places, &leaf); leaf.count = 0)
 		{
+			if (tally->window.first > 0 || tally->window.end < ALL_TIDS.end)
+				subtract_base(&leaf, tally);
 			for (int done = 0; done < leaf.count; done += TALLY_BATCH)
 			{
 				Sighting sightings[TALLY_BATCH];
@@ -126,28 +164,54 @@ read_lists(Search *search, int first, int last, bool admit)
 
 				methods_of(bounds)->weigh(bounds, x, sightings, count, tally->evidence);
 			}
+			search->charged += WEIGH_TIME * leaf.count;
+			lists.cursor.rows.end = tally->window.end;
 		}
 		search->probes++;
 	}
+	return true;
 }
 
 static void
 judge_rows(Search *search, int lists)
 {
+	const Bounds *bounds = search->placed_bounds;
 	Tally *tally = search->tally;
 
 	CHECK_FOR_INTERRUPTS();
-	methods_of(&search->bounds)
-		->judge(&search->bounds, lists, tally->evidence + 1, tally->count,
-				tally->distances + 1);
+	methods_of(bounds)->judge(bounds, lists, tally->evidence + 1, tally->count,
+							  tally->distances + 1);
+	search->charged += JUDGE_TIME * tally->count;
 }
 
-static void
+/*
+ * Could there be a crowd of rows that equal the query?  They would all have its first
+ * item in first place, unless the search has put the items in an order of its own.
+ */
+static bool
+may_be_crowded(Search *search)
+{
+	const Bounds *bounds = search->placed_bounds;
+	SubkeyRange places = {0, bounds->radius.measure->ignores_order ? END_SUBKEY : 0};
+	Lists lists;
+
+	if (search->n == 0)
+		return false;
+	lists_open(search, &lists, LIST_OF_PLACES, bounds->hashes[0], &places, 1);
+	return lists.cursor.span >= CROWD_LEAVES;
+}
+
+/* In a crowd the first window is small, so that a scan which needs one row ends soon.
+ */
+static bool
 start_tally(Search *search)
 {
+	bool is_crowded = may_be_crowded(search);
+
 	if (search->tally == NULL)
 		search->tally = tally_create(search->context);
-	tally_reset(search->tally, ALL_ROWS);
+	tally_start(search->tally, is_crowded);
+	return is_crowded;
 }
 
 /* Pass on the rows whose bound is below this one. */
@@ -161,20 +225,14 @@ pass_on(Search *search, double below)
 	{
 		if (tally->distances[row] < below)
 			search->candidates[count++] =
-				(Neighbour){tally->distances[row], tally->tids[row]};
+				(Neighbour){tally->distances[row], tally->base + tally->tids[row]};
 		if (count == LEAF_MAX_POSTINGS || row == tally->count)
 		{
+			search->kept += search->unfiltered ? 0 : count;
 			search->sink(search->candidates, count, search->sink_state);
 			count = 0;
 		}
 	}
-}
-
-static double
-time_so_far(const Search *search)
-{
-	return (double) (PAGE_TIME * search->tree.pages_read +
-					 POSTING_TIME * search->postings);
 }
 
 static double
@@ -187,8 +245,9 @@ row_time(const Search *search)
  * Read further lists, some at a time, while the last ones ruled out rows that would
  * have cost more to fetch.  Rows may also be slow to fall, if all share the query's top
  * items; so go on too while the rows left cost more than all the lists left.
+ * Returns false as read_lists() does.
  */
-static void
+static bool
 rule_out_rows(Search *search, int lists, int most, double list_time)
 {
 	Tally *tally = search->tally;
@@ -197,7 +256,7 @@ rule_out_rows(Search *search, int lists, int most, double list_time)
 
 	for (;;)
 	{
-		double start = time_so_far(search);
+		double start = reading_time(search);
 
 		judge_rows(search, lists);
 		tally_keep(tally, search->bounds.radius);
@@ -205,37 +264,47 @@ rule_out_rows(Search *search, int lists, int most, double list_time)
 		if (step == 0 || (Min(before - tally->count, tally->count) * row_time(search) <
 							  step * list_time &&
 						  tally->count * row_time(search) < (most - lists) * list_time))
-			return;
+			return true;
 
 		before = tally->count;
 		tally_reindex(tally);
-		read_lists(search, lists, lists + step, false);
+		if (!read_lists(search, lists, lists + step, false))
+			return false;
 		lists += step;
-		list_time = (time_so_far(search) - start) / step;
+		list_time = (reading_time(search) - start) / step;
 	}
 }
 
-/* Pass on the rows in the search's radius, but for those up to "whole" items long. */
 void
-placed_range(Search *search, ProbeRule rule, int whole)
+placed_range_begin(Search *search)
 {
-	int lists = lists_for_rule(search, search->placed, rule, whole);
+	start_tally(search);
+}
+
+/*
+ * Pass on one window's rows that may be in the search's radius, but for those up to
+ * "whole" items long.  Returns false if it was the last window.  If the search has cost
+ * too much, this does nothing and returns true.
+ */
+bool
+placed_range_step(Search *search, int whole)
+{
+	ProbeRule rule = search->rule;
+	int lists = lists_for_rule(search->placed_bounds, search->placed, rule, whole);
 	int most = rule.scheme == SCHEME_INVERTED_DROP ? lists : Min(search->n, rule.cap);
+	double start = reading_time(search);
 
 	if (lists == 0)
-		return;
-	start_tally(search);
-	do
-	{
-		double start = time_so_far(search);
-
-		read_lists(search, 0, lists, true);
-		if (search->unfiltered)
-			judge_rows(search, lists);
-		else
-			rule_out_rows(search, lists, most, (time_so_far(search) - start) / lists);
-		pass_on(search, INFINITY);
-	} while (tally_next_share(search->tally));
+		return false;
+	if (!read_lists(search, 0, lists, true))
+		return true;
+	if (search->unfiltered)
+		judge_rows(search, lists);
+	else if (!rule_out_rows(search, lists, most,
+							(reading_time(search) - start) / lists))
+		return true;
+	pass_on(search, INFINITY);
+	return tally_next_window(search->tally);
 }
 
 /* The bound that follows the least "count" of them, or infinity. */
@@ -262,27 +331,36 @@ bound_after(Search *search, int count)
 	return bound;
 }
 
-/*
- * Double the lists in the tally, unless it overflows.  Returns the time that it took.
- */
-static double
+/* Double the lists in the tally.  Returns false if it overflows, or costs too much. */
+static bool
 read_stage(Search *search, PlacedProgress *progress)
 {
-	double start = time_so_far(search);
+	double start = reading_time(search);
 	int x = progress->lists;
 
-	if (x == 0)
-		start_tally(search);
+	if (x == 0 && start_tally(search))
+		return false;
 	progress->lists = Max(2 * x, FIRST_STAGE_LISTS);
 	if (progress->lists * 3 / 2 > search->n)
 		progress->lists = search->n;
-	for (; x < progress->lists && !progress->overflowed; x++)
+	for (; x < progress->lists; x++)
 	{
-		read_lists(search, x, x + 1, true);
-		progress->overflowed = search->tally->share.more != ALL_ROWS.more;
+		if (!read_lists(search, x, x + 1, true) || search->tally->is_narrowed)
+			return false;
 	}
 	judge_rows(search, progress->lists);
-	return time_so_far(search) - start;
+	progress->allowance +=
+		(int) ((reading_time(search) - start) / row_time(search) / 4) + 1;
+	return true;
+}
+
+/* A tally that holds all the rows is kept, as its evidence is still good. */
+double
+placed_restart(Search *search, PlacedProgress *progress)
+{
+	if (progress->by_windows)
+		start_tally(search);
+	return progress->floor = bounds_floor_of(search->placed_bounds, search->placed, 0);
 }
 
 /*
@@ -291,6 +369,7 @@ read_stage(Search *search, PlacedProgress *progress)
  * those prove to be answers, or once all lists are read, more are passed on instead.
  *
  * If the rows do not fit, it is a range search instead, whose radius the scan draws in.
+ * The floor then cannot rise until the last window has been read.
  */
 double
 placed_advance(Search *search, PlacedProgress *progress)
@@ -298,23 +377,23 @@ placed_advance(Search *search, PlacedProgress *progress)
 	double unread;
 	double floor;
 
+	if (progress->by_windows)
+		return placed_range_step(search, -1) ? progress->floor : INFINITY;
 	if (progress->lists == search->n || (progress->is_tight && progress->held_back))
 		progress->allowance = Min(3 * progress->allowance, search->tally->count);
-	else if (!progress->overflowed)
-		progress->allowance +=
-			(int) (read_stage(search, progress) / row_time(search) / 4) + 1;
-	if (progress->overflowed)
+	else if (!read_stage(search, progress))
 	{
-		placed_range(search, (ProbeRule){SCHEME_AUTO, NO_PROBE_CAP}, -1);
-		return INFINITY;
+		progress->by_windows = true;
+		start_tally(search);
+		return progress->floor;
 	}
 
 	if (progress->lists == search->n)
 		progress->allowance = Max(progress->allowance, LAST_STAGE_ROWS);
-	unread = bounds_floor_of(&search->bounds, search->placed, progress->lists);
+	unread = bounds_floor_of(search->placed_bounds, search->placed, progress->lists);
 	floor = bound_after(search, progress->allowance);
 	pass_on(search, floor);
 	progress->is_tight = false;
 	progress->held_back = floor < unread;
-	return Min(floor, unread);
+	return progress->floor = Min(floor, unread);
 }

@@ -30,56 +30,79 @@ queue_push(Queue *queue, Neighbour entry)
 	queue->entries[at] = entry;
 }
 
-Neighbour
-queue_pop(Queue *queue)
+/* Put an entry in its place, at or below this one. */
+static inline void
+sift_down(Queue *queue, size_t at, Neighbour entry)
 {
 	Neighbour *entries = queue->entries;
-	Neighbour first = entries[0];
-	Neighbour last = entries[--queue->count];
-	size_t at = 0;
 
-	for (size_t child = 1; child < queue->count; child = 2 * at + 1)
+	for (size_t child = 2 * at + 1; child < queue->count; child = 2 * at + 1)
 	{
-		if (child + 1 < queue->count &&
-			neighbour_less(entries[child + 1], entries[child]))
-			child++;
-		if (!neighbour_less(entries[child], last))
+		if (child + 1 < queue->count)
+			child += neighbour_less(entries[child + 1], entries[child]);
+		if (!neighbour_less(entries[child], entry))
 			break;
 		entries[at] = entries[child];
 		at = child;
 	}
-	entries[at] = last;
+	entries[at] = entry;
+}
+
+Neighbour
+queue_pop(Queue *queue)
+{
+	Neighbour first = queue->entries[0];
+
+	queue->count--;
+	sift_down(queue, 0, queue->entries[queue->count]);
 	return first;
 }
 
-/* The nearest are popped into the slots that they vacate; a sorted array is a heap. */
-bool
-queue_shorten(Queue *queue, size_t most, Neighbour *last)
+/* Quickselect: put the entry of this rank in its place, and all nearer ones before it.
+ */
+static void
+select_rank(Neighbour *entries, size_t count, size_t rank)
 {
-	Neighbour *end = queue->entries + queue->count;
-	Neighbour *kept = end;
-	bool lost;
+	uint64 random = count;
 
-	Assert(most > 0 && most <= queue->count / 2);
-	while (queue->count > 0)
+	for (size_t first = 0, end = count; end - first > 1;)
 	{
+		size_t split = first;
+		size_t chosen;
+		Neighbour pivot;
+
 		CHECK_FOR_INTERRUPTS();
-		if (kept < end && !neighbour_less(*kept, queue->entries[0]))
-			queue_pop(queue);
-		else if (kept > end - most)
+		random = random * UINT64CONST(0x9E3779B97F4A7C15) + 1;
+		chosen = first + (random >> 24) % (end - first);
+		pivot = entries[chosen];
+		entries[chosen] = entries[end - 1];
+		for (size_t i = first; i < end - 1; i++)
 		{
-			Neighbour nearest = queue_pop(queue);
+			Neighbour entry = entries[i];
 
-			*--kept = nearest;
+			entries[i] = entries[split];
+			entries[split] = entry;
+			split += neighbour_less(entry, pivot);
 		}
-		else
-			break;
+		entries[end - 1] = entries[split];
+		entries[split] = pivot;
+		if (split <= rank)
+			first = split + 1;
+		if (split >= rank)
+			end = split + (split == rank);
 	}
+}
 
-	lost = queue->count > 0;
-	if (lost)
-		*last = *kept;
-	for (queue->count = 0; end > kept;)
-		queue->entries[queue->count++] = *--end;
-	return lost;
+Neighbour
+queue_shorten(Queue *queue, size_t most)
+{
+	Neighbour last;
+
+	Assert(most > 0 && most < queue->count);
+	select_rank(queue->entries, queue->count, most - 1);
+	last = queue->entries[most - 1];
+	queue->count = most;
+	for (size_t at = most / 2; at-- > 0;)
+		sift_down(queue, at, queue->entries[at]);
+	return last;
 }

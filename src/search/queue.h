@@ -15,6 +15,9 @@ typedef struct Neighbour
 	Tid tid;
 } Neighbour;
 
+/* Farther than any row. */
+#define NO_CUT ((Neighbour){INFINITY, 0})
+
 /* Starts as zeros, but for the context. */
 typedef struct Queue
 {
@@ -27,7 +30,7 @@ typedef struct Queue
 static inline bool
 neighbour_less(Neighbour a, Neighbour b)
 {
-	return a.distance != b.distance ? a.distance < b.distance : a.tid < b.tid;
+	return (a.distance < b.distance) | ((a.distance == b.distance) & (a.tid < b.tid));
 }
 
 /* The least distance, or infinity. */
@@ -41,9 +44,9 @@ extern void queue_push(Queue *queue, Neighbour entry);
 extern Neighbour queue_pop(Queue *queue);
 
 /*
- * Drop repeats, then all but the nearest "most", which is at most half the count.
- * If that loses an entry, set *last to the last one kept, and return true.
+ * Keep only the nearest "most", which is less than the count, and return the farthest
+ * of those.  No row may be in the queue twice.
  */
-extern bool queue_shorten(Queue *queue, size_t most, Neighbour *last);
+extern Neighbour queue_shorten(Queue *queue, size_t most);
 
 #endif

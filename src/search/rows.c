@@ -3,9 +3,12 @@
  */
 #include "postgres.h"
 
+#include "access/heapam.h"
 #include "access/tableam.h"
+#include "access/xact.h"
 #include "catalog/index.h"
 #include "executor/executor.h"
+#include "miscadmin.h"
 
 #include "compat.h"
 #include "search/search.h"
@@ -18,7 +21,15 @@ struct RowReader
 	EState *executor;						/* owns all the memory */
 	TupleTableSlot *slot;
 	IndexFetchTableData *fetch;
+	IndexFetchTableData *own_fetch; /* the same, unless one is shared */
 };
+
+/* 0 if the ranking is an expression. */
+static inline AttrNumber
+ranking_attribute(const RowReader *reader)
+{
+	return reader->info->ii_IndexAttrNumbers[reader->info->ii_NumIndexKeyAttrs - 1];
+}
 
 RowReader *
 row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
@@ -31,10 +42,20 @@ row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
 	reader->info = BuildIndexInfo(index);
 	reader->executor = executor;
 	reader->slot = table_slot_create(heap, NULL);
-	reader->fetch = table_index_fetch_begin(heap);
+	reader->fetch = reader->own_fetch = table_index_fetch_begin(heap);
 	GetPerTupleExprContext(executor)->ecxt_scantuple = reader->slot;
 	MemoryContextSwitchTo(caller);
 	return reader;
+}
+
+/*
+ * Fetch through the executor's own state.  If the scan then returns the row that it
+ * fetched last, the executor finds the page pinned already.
+ */
+void
+row_reader_share(RowReader *reader, IndexFetchTableData *fetch)
+{
+	reader->fetch = fetch;
 }
 
 /* Go to a row.  Returns false if the snapshot sees none at that address. */
@@ -99,6 +120,109 @@ row_reader_fetch(RowReader *reader, Tid tid, Topk *ranking)
 	return !is_null;
 }
 
+/* View the tuple at an address, if there is one and an index may point to it. */
+static inline bool
+view_chain_start(Relation heap, Page page, const ItemPointerData *row, HeapTuple tuple)
+{
+	ItemId line = PageGetItemId(page, row->ip_posid);
+
+	if (!ItemIdIsNormal(line))
+		return false;
+	tuple->t_data = (HeapTupleHeader) PageGetItem(page, line);
+	tuple->t_len = ItemIdGetLength(line);
+	tuple->t_self = *row;
+	tuple->t_tableOid = RelationGetRelid(heap);
+	return !HeapTupleHeaderIsHeapOnly(tuple->t_data);
+}
+
+/*
+ * As a bitmap scan does: find the visible rows under one lock, and read them under the
+ * pin alone.  That takes a fraction of the time of fetching them one by one.
+ */
+static void
+visit_heap_page(RowReader *reader, const Tid *tids, int count, RowVisitor visit,
+				void *state)
+{
+	Relation heap = reader->fetch->rel;
+	ExprContext *context = GetPerTupleExprContext(reader->executor);
+	HeapTupleData tuples[MaxHeapTuplesPerPage];
+	Tid visible[MaxHeapTuplesPerPage];
+	ItemPointerData row;
+	MemoryContext caller;
+	Buffer buffer;
+	Page page;
+	OffsetNumber surely_visible = 0; /* the last such offset */
+	int found = 0;
+
+	tid_to_pointer(tids[0], &row);
+	test_row_for_old_snapshot(reader->snapshot, heap, &row);
+	buffer = ReadBuffer(heap, ItemPointerGetBlockNumber(&row));
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	page = BufferGetPage(buffer);
+
+	/* A standby cannot trust the page's flag, and a serializable scan must lock each
+	 * row. */
+	if (PageIsAllVisible(page) && !reader->snapshot->takenDuringRecovery &&
+		!IsolationIsSerializable())
+		surely_visible = PageGetMaxOffsetNumber(page);
+	for (int i = 0; i < count; i++)
+	{
+		tid_to_pointer(tids[i], &row);
+		visible[found] = tids[i];
+		if (row.ip_posid <= surely_visible &&
+			view_chain_start(heap, page, &row, &tuples[found]))
+			found++;
+		else
+			found += heap_hot_search_buffer(&row, heap, buffer, reader->snapshot,
+											&tuples[found], NULL, true);
+	}
+	LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+
+	ResetExprContext(context);
+	caller = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
+	for (int i = 0; i < found; i++)
+	{
+		bool is_null;
+		Datum value = heap_getattr(&tuples[i], ranking_attribute(reader),
+								   RelationGetDescr(heap), &is_null);
+		Topk ranking;
+
+		if (is_null)
+			continue;
+		ranking = topk_from_datum(value);
+		visit(visible[i], &ranking, state);
+		if (VARATT_IS_COMPRESSED(DatumGetPointer(value)) ||
+			VARATT_IS_EXTERNAL(DatumGetPointer(value)))
+		{
+			CHECK_FOR_INTERRUPTS();
+			ResetExprContext(context);
+		}
+	}
+	MemoryContextSwitchTo(caller);
+	ReleaseBuffer(buffer);
+}
+
+/* The visitor must keep nothing in the current memory context. */
+void
+row_reader_visit_page(RowReader *reader, const Tid *tids, int count, RowVisitor visit,
+					  void *state)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (ranking_attribute(reader) != 0 &&
+		reader->fetch->rel->rd_tableam == GetHeapamTableAmRoutine())
+	{
+		visit_heap_page(reader, tids, count, visit, state);
+		return;
+	}
+	for (int i = 0; i < count; i++)
+	{
+		Topk ranking;
+
+		if (row_reader_fetch(reader, tids[i], &ranking))
+			visit(tids[i], &ranking, state);
+	}
+}
+
 /* All of the row's index columns, which last as long. */
 bool
 row_reader_columns(RowReader *reader, Tid tid, Datum *values, bool *is_null)
@@ -118,13 +242,16 @@ void
 row_reader_release(RowReader *reader)
 {
 	ExecClearTuple(reader->slot);
-	reader->fetch = release_fetched_page(reader->fetch, reader->executor->es_query_cxt);
+	/* A shared fetch is the executor's to release. */
+	if (reader->fetch == reader->own_fetch)
+		reader->fetch = reader->own_fetch =
+			release_fetched_page(reader->fetch, reader->executor->es_query_cxt);
 }
 
 void
 row_reader_end(RowReader *reader)
 {
-	table_index_fetch_end(reader->fetch);
+	table_index_fetch_end(reader->own_fetch);
 	ExecDropSingleTupleTableSlot(reader->slot);
 	FreeExecutorState(reader->executor);
 }

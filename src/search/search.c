@@ -18,6 +18,10 @@ read_layout(Tree *tree, TreeMeta *meta)
 	layout.kind = (PairKind) meta->variant;
 	layout.is_divided = meta->version > TREE_EXTENDED_VERSION;
 	layout.is_scoped = IndexRelationGetNumberOfKeyAttributes(tree->index) > 1;
+
+	/* Release 0.2.0 filed no ties, so its index will do only if it has had none. */
+	layout.files_ties = meta->version > TREE_DIVIDED_VERSION ||
+						(layout.is_divided && meta->high_water == 0);
 	layout.longest_sketched =
 		layout.is_divided ? meta->threshold : LONGEST_SKETCHED_POSTING;
 	if (layout.is_divided ? meta->threshold == 0
@@ -84,7 +88,8 @@ search_begin(Relation index, Snapshot snapshot)
 	tree_keep_map(&search->tree);
 	search->candidates = palloc(LEAF_MAX_POSTINGS * sizeof(Neighbour));
 	search->layout = read_layout(&search->tree, &meta);
-	search->bounds.widest_tie = meta.high_water;
+	search->ties.high_water = meta.high_water;
+	search->placed_bounds = &search->bounds;
 	search->scopes = &only_scope;
 	search->scope_count = 1;
 	list_lengths(search, &meta.forms);
@@ -145,18 +150,43 @@ find_reach(Search *search)
 							bounds->limits,		 whole};
 }
 
+/* Ties weaken the bounds of some measures, but only for the rows that can have them. */
+static void
+prepare_placed_bounds(Search *search, Topk query, Radius radius)
+{
+	search->placed_bounds = &search->bounds;
+	if (!radius.measure->bounds->weakened_by_ties)
+		return;
+	ties_survey(search);
+	if (search->ties.widest < 2)
+		return;
+	if (search->tied_bounds == NULL)
+		search->tied_bounds = MemoryContextAllocZero(search->context, sizeof(Bounds));
+	search->placed_bounds = search->tied_bounds;
+	search->tied_bounds->query.context = search->context;
+	search->tied_bounds->longest = search->bounds.longest;
+	search->tied_bounds->widest_tie = search->ties.widest;
+	bounds_prepare(search->tied_bounds, query, radius);
+}
+
+/* The sink at once gets any rows that the bounds leave out for their wide ties. */
 void
 search_set_query(Search *search, Topk query, Radius radius, CandidateSink sink,
 				 void *state)
 {
+	budget_start(search);
 	if (radius.measure->ignores_order && search->scope_count > 0)
 		query = rarest_first(search, query);
 	search->n = query.length;
-	search->failed_budget = 0;
+	search->list_is_open = false;
+	pairs_reset(search);
 	search->sink = sink;
 	search->sink_state = state;
 	bounds_prepare(&search->bounds, query, radius);
+	prepare_placed_bounds(search, query, radius);
 	find_reach(search);
+	if (radius.measure->bounds->weakened_by_ties && search->ties.outlier_count > 0)
+		sink(search->ties.outliers, search->ties.outlier_count, state);
 }
 
 /* Change the radius's value. */
@@ -164,5 +194,7 @@ void
 search_aim(Search *search, double value, bool strict)
 {
 	bounds_aim(&search->bounds, value, strict);
+	if (search->placed_bounds != &search->bounds)
+		bounds_aim(search->placed_bounds, value, strict);
 	find_reach(search);
 }

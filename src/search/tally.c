@@ -20,6 +20,9 @@
 #define AMPLE_SLOTS 16
 #define MOST_DIRECT_SLOTS 128
 
+/* So many rows choose where a window is cut. */
+#define SAMPLE_ROWS 24
+
 #define ROW_BYTES                                                                      \
 	(sizeof(Tid) + sizeof(Evidence) + sizeof(double) + FEWEST_SLOTS * sizeof(uint32))
 
@@ -27,13 +30,6 @@ static inline uint32
 first_slot(Tid tid, int bits)
 {
 	return (uint32) (tid * UINT64CONST(0x9E3779B97F4A7C15) >> (64 - bits));
-}
-
-/* The hash is one to one, so a share can be narrowed to a single row. */
-static inline bool
-share_has(TallyShare share, Tid tid)
-{
-	return tid * UINT64CONST(0xD1B54A32D192ED03) - share.first <= share.more;
 }
 
 static void
@@ -145,26 +141,59 @@ tally_reindex(Tally *tally)
 	index_for(tally, tally->count);
 }
 
-/* The next search is likely to be like the last. */
-void
-tally_reset(Tally *tally, TallyShare share)
+/* The greatest capacity that work_mem allows. */
+static int
+most_capacity(void)
 {
+	size_t rows = Min((size_t) work_mem * 1024 / ROW_BYTES, MOST_CAPACITY);
+
+	return (int) pg_prevpower2_32(Max(rows, LEAST_CAPACITY));
+}
+
+/* The next window, or the next search, is likely to be like the last. */
+static void
+reset(Tally *tally, TidRange window, int most_rows)
+{
+	Tid base = window.first >> 16 << 16;
+
 	clear_slots(tally);
-	tally->share = share;
-	tally->count = 0;
-	index_for(tally, tally->peak);
+	if (base != tally->base)
+		tally->bits_seen = (uint16) tally->bits_seen;
+	tally->base = base;
+	tally->window = window;
+	tally->is_narrowed = false;
+	tally->most_rows = most_rows;
+	tally->count = tally->admitted = 0;
+	index_for(tally, Min(tally->peak, most_rows));
 	tally->peak = 0;
 }
 
-bool
-tally_next_share(Tally *tally)
+void
+tally_start(Tally *tally, bool is_small)
 {
-	TallyShare share = tally->share;
+	reset(tally, ALL_TIDS, is_small ? LEAST_CAPACITY : most_capacity());
+}
 
-	share.first += share.more + 1;
-	if (share.first == 0)
+/*
+ * The next window is as wide as would fill three quarters of the tally, if its rows lie
+ * as densely as the last one's.  After a nearly empty window, it takes all that is
+ * left.
+ */
+bool
+tally_next_window(Tally *tally)
+{
+	TidRange last = tally->window;
+	int most_rows = most_capacity();
+	double width =
+		(double) (last.end - last.first) * 0.75 * most_rows / Max(tally->admitted, 1);
+	TidRange next = {last.end, ALL_TIDS.end};
+
+	if (last.end == ALL_TIDS.end)
 		return false;
-	tally_reset(tally, share);
+	if (tally->admitted > tally->most_rows / 8 &&
+		width < (double) (next.end - next.first))
+		next.end = next.first + (Tid) width + 1;
+	reset(tally, next, most_rows);
 	return true;
 }
 
@@ -175,35 +204,42 @@ move_row(Tally *tally, int from, int to)
 	tally->evidence[to] = tally->evidence[from];
 }
 
+/* Keep about two thirds of the rows: those with the least addresses. */
 static void
-halve_share(Tally *tally)
+narrow_window(Tally *tally)
 {
+	Tid sample[SAMPLE_ROWS];
+	Tid end;
 	int kept = 0;
 
-	tally->share.more /= 2;
+	for (int i = 0; i < SAMPLE_ROWS; i++)
+	{
+		Tid tid = tally->tids[1 + (int64) i * tally->count / SAMPLE_ROWS];
+		int at = i;
+
+		for (; at > 0 && sample[at - 1] > tid; at--)
+			sample[at] = sample[at - 1];
+		sample[at] = tid;
+	}
+	end = sample[SAMPLE_ROWS * 2 / 3];
 	for (int row = 1; row <= tally->count; row++)
 	{
-		if (share_has(tally->share, tally->tids[row]))
+		if (tally->tids[row] < end)
 			move_row(tally, row, ++kept);
 	}
 	tally->count = kept;
+	tally->window.end = tally->base + end;
+	tally->is_narrowed = true;
 }
 
 static pg_noinline void
 make_room(Tally *tally, int more)
 {
-	size_t most = Min((size_t) work_mem * 1024 / ROW_BYTES, MOST_CAPACITY);
-
 	clear_slots(tally);
-	while (tally->count + more + 2 > tally->capacity)
-	{
-		if ((size_t) tally->capacity * 4 <= most)
-			allocate(tally, tally->capacity * 4);
-		else if ((size_t) tally->capacity * 2 <= most)
-			allocate(tally, tally->capacity * 2);
-		else
-			halve_share(tally);
-	}
+	while (tally->count + more + 2 > tally->most_rows)
+		narrow_window(tally);
+	if (tally->count + more + 2 > tally->capacity)
+		allocate(tally, Min(tally->capacity * 4, tally->most_rows));
 	index_for(tally, tally->count + more);
 }
 
@@ -212,7 +248,7 @@ has_room(const Tally *tally, int more)
 {
 	int rows = tally->count + more + 2;
 
-	return rows <= tally->capacity &&
+	return rows <= Min(tally->capacity, tally->most_rows) &&
 		   (tally->offset_bits != 0 ? (tally->bits_seen & ~tally->reach) == 0
 									: rows * FEWEST_SLOTS <= 1 << tally->slot_bits);
 }
@@ -233,7 +269,7 @@ admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool is_direc
 		uint32 row;
 		uint32 is_new;
 
-		if (!is_whole && !share_has(fixed.share, tid))
+		if (!is_whole && tid >= fixed.window.end - fixed.base)
 			continue;
 		slot = is_direct ? &fixed.slots[direct_slot(tid, fixed.offset_bits)]
 						 : find_slot(fixed.slots, fixed.slot_bits, fixed.tids, tid);
@@ -246,6 +282,7 @@ admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool is_direc
 		sightings[found++] = (Sighting){row, postings[i].place};
 	}
 	tally->count = (int) next - 1;
+	tally->admitted = tally->count;
 	tally->peak = Max(tally->peak, tally->count);
 	return found;
 }
@@ -257,7 +294,7 @@ tally_admit(Tally *tally, const PlacedPosting *postings, int count, Tid tid_bits
 	tally->bits_seen |= tid_bits;
 	if (unlikely(!has_room(tally, count)))
 		make_room(tally, count);
-	if (tally->share.more != ALL_ROWS.more)
+	if (tally->is_narrowed)
 		return admit_rows(tally, postings, count, tally->offset_bits != 0, false,
 						  sightings);
 	return tally->offset_bits != 0

@@ -1,8 +1,10 @@
 /*
  * The evidence on the placed rows that a search has met, within work_mem.
  *
- * If more rows come than fit, the tally narrows itself to a share of them, chosen by
- * a hash of their addresses.  The search then goes over its lists again for the rest.
+ * A tally holds the rows of one "window": a range of row addresses.  If more rows come
+ * than fit, it moves the window's end down and forgets the rows past it.  The search
+ * then takes the next window.  Lists can be read for one window alone, so each posting
+ * is read about once however many windows there are.
  */
 #ifndef KTLSH_TALLY_H
 #define KTLSH_TALLY_H
@@ -17,18 +19,14 @@ typedef struct PlacedPosting
 	int32 length;
 } PlacedPosting;
 
-/* The rows whose hash is from first to first + more. */
-typedef struct TallyShare
-{
-	uint64 first;
-	uint64 more;
-} TallyShare;
-
-#define ALL_ROWS ((TallyShare){0, PG_UINT64_MAX})
-
 typedef struct Tally
 {
-	TallyShare share;
+	TidRange window;
+	bool is_narrowed; /* the window's end has moved since the last reset */
+	int most_rows;
+
+	/* Is taken from every address here, which keeps a late window's addresses small. */
+	Tid base;
 
 	/* Rows are numbered from 1. */
 	int count;
@@ -48,21 +46,26 @@ typedef struct Tally
 	Tid reach; /* the bits that such an address may have */
 
 	Tid bits_seen; /* in all the addresses so far */
+	int admitted;  /* the count when rows last came in */
 	int peak;	   /* the most rows since the last reset */
 } Tally;
 
 extern Tally *tally_create(MemoryContext context);
-extern void tally_reset(Tally *tally, TallyShare share);
 
-/* Go on to the next share, as wide as this one.  Returns false if there is none. */
-extern bool tally_next_share(Tally *tally);
+/* Empty it for the first window, which may be given less room than work_mem allows. */
+extern void tally_start(Tally *tally, bool is_small);
+
+/* Empty it for the next window.  Returns false if the last one reached the table's end.
+ */
+extern bool tally_next_window(Tally *tally);
 
 /* The most postings in one call below. */
 #define TALLY_BATCH 256
 
 /*
  * List the postings whose rows are in the tally, and return their number.  The first
- * function also adds the rows that are new.  No address has a bit outside tid_bits.
+ * function also adds the rows that are new.  The addresses are less the base, and
+ * none has a bit outside tid_bits.
  */
 extern int tally_admit(Tally *tally, const PlacedPosting *postings, int count,
 					   Tid tid_bits, Sighting *sightings);

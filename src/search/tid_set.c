@@ -1,51 +1,73 @@
 /*
- * A set of TIDs.
+ * A set of row addresses.
  */
 #include "postgres.h"
 
-#include "common/hashfn.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "search/tid_set.h"
 
-typedef struct TidWord
-{
-	uint64 number; /* TID / 64 */
-	uint64 bits;
-	char status;
-} TidWord;
+#define FIRST_BITS 9
 
-#define SH_PREFIX tid_words
-#define SH_ELEMENT_TYPE TidWord
-#define SH_KEY_TYPE uint64
-#define SH_KEY number
-#define SH_HASH_KEY(table, key) murmurhash32((uint32) ((key) ^ (key) >> 32))
-#define SH_EQUAL(table, a, b) ((a) == (b))
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
+/* Give the set new, empty slots.  The caller frees the old ones. */
+static void
+allocate(TidSet *set, int bits)
+{
+	set->words =
+		MemoryContextAllocExtended(GetMemoryChunkContext(set), sizeof(TidWord) << bits,
+								   MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
+	set->bits = bits;
+}
+
+static void
+resize(TidSet *set, int bits)
+{
+	TidWord *old = set->words;
+
+	allocate(set, bits);
+	pfree(old);
+}
 
 TidSet *
 tid_set_create(MemoryContext context)
 {
-	return tid_words_create(context, 48, NULL);
+	TidSet *set = MemoryContextAllocZero(context, sizeof(TidSet));
+
+	allocate(set, FIRST_BITS);
+	return set;
 }
 
-bool
-tid_set_add(TidSet *set, Tid tid)
+void
+tid_set_clear(TidSet *set)
 {
-	bool found;
-	TidWord *word = tid_words_insert(set, tid / 64, &found);
-	uint64 before = found ? word->bits : 0;
-
-	word->bits = before | UINT64CONST(1) << (tid % 64);
-	return word->bits != before;
+	if (set->bits > FIRST_BITS)
+		resize(set, FIRST_BITS);
+	else if (set->used > 0)
+		memset(set->words, 0, tid_set_bytes(set));
+	set->used = 0;
 }
 
-bool
-tid_set_has(TidSet *set, Tid tid)
+void
+tid_set_copy(TidSet *to, const TidSet *from)
 {
-	const TidWord *word = tid_words_lookup(set, tid / 64);
+	if (to->bits != from->bits)
+		resize(to, from->bits);
+	memcpy(to->words, from->words, tid_set_bytes(from));
+	to->used = from->used;
+}
 
-	return word != NULL && (word->bits >> (tid % 64) & 1) != 0;
+void
+tid_set_grow(TidSet *set)
+{
+	TidSet old = *set;
+
+	CHECK_FOR_INTERRUPTS();
+	allocate(set, old.bits + 1);
+	for (size_t at = 0; at < (size_t) 1 << old.bits; at++)
+	{
+		if (old.words[at] != 0)
+			*tid_set_slot(set, old.words[at]) = old.words[at];
+	}
+	pfree(old.words);
 }

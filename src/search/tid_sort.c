@@ -1,30 +1,35 @@
 /*
  * Making a range scan's candidates distinct.  Sorting does it within work_mem
  * however many there are, and has the scan visit each heap page once.
+ *
+ * What is sorted is TidWords, so rows that lie close together take little room.
  */
 #include "postgres.h"
 
 #include "catalog/pg_operator_d.h"
 #include "catalog/pg_type_d.h"
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 #include "utils/memutils.h"
 
 #include "compat.h"
 #include "search/search.h"
+#include "search/tid_word.h"
 
 #define FIRST_CAPACITY 256
-#define RADIX_MIN_TIDS 40
+#define RADIX_MIN_WORDS 40
 
 struct TidSort
 {
 	MemoryContext context;
-	Tid *tids;
-	Tid *spare; /* as large, for the radix sort */
+	TidWord *words;
+	TidWord *spare; /* as large, for the radix sort */
 	size_t capacity;
 	size_t count;
 	size_t returned;
 	Tuplesortstate *overflow;
-	Tid previous; /* from the overflow */
+	TidWord current;   /* what is left of the word being returned */
+	TidWord following; /* the next from the overflow, or 0 */
 };
 
 TidSort *
@@ -34,38 +39,38 @@ tid_sort_begin(MemoryContext context)
 
 	sort->context = context;
 	sort->capacity = FIRST_CAPACITY;
-	sort->tids = MemoryContextAlloc(context, FIRST_CAPACITY * sizeof(Tid));
-	sort->spare = MemoryContextAlloc(context, FIRST_CAPACITY * sizeof(Tid));
+	sort->words = MemoryContextAlloc(context, FIRST_CAPACITY * sizeof(TidWord));
+	sort->spare = MemoryContextAlloc(context, FIRST_CAPACITY * sizeof(TidWord));
 	return sort;
 }
 
 static void
-insertion_sort(Tid *tids, size_t count)
+insertion_sort(TidWord *words, size_t count)
 {
 	for (size_t i = 1; i < count; i++)
 	{
-		Tid tid = tids[i];
+		TidWord word = words[i];
 		size_t j = i;
 
-		for (; j > 0 && tid < tids[j - 1]; j--)
-			tids[j] = tids[j - 1];
-		tids[j] = tid;
+		for (; j > 0 && word < words[j - 1]; j--)
+			words[j] = words[j - 1];
+		words[j] = word;
 	}
 }
 
-/* Least significant byte first, skipping the bytes that all have in common. */
+/* By key: least significant byte first, skipping the bytes that all have in common. */
 static void
 radix_sort(TidSort *sort)
 {
-	Tid varying = 0;
+	TidWord varying = 0;
 
 	for (size_t i = 1; i < sort->count; i++)
-		varying |= sort->tids[i] ^ sort->tids[0];
+		varying |= sort->words[i] ^ sort->words[0];
 
-	for (int shift = 0; varying >> shift != 0; shift += 8)
+	for (int shift = TID_WORD_BITS; shift < 64 && varying >> shift != 0; shift += 8)
 	{
 		uint32 next[257] = {0};
-		Tid *from = sort->tids;
+		TidWord *from = sort->words;
 
 		if ((uint8) (varying >> shift) == 0)
 			continue;
@@ -76,7 +81,7 @@ radix_sort(TidSort *sort)
 			next[value] += next[value - 1];
 		for (size_t i = 0; i < sort->count; i++)
 			sort->spare[next[(uint8) (from[i] >> shift)]++] = from[i];
-		sort->tids = sort->spare;
+		sort->words = sort->spare;
 		sort->spare = from;
 	}
 }
@@ -86,14 +91,18 @@ sort_distinct(TidSort *sort)
 {
 	size_t kept = sort->count > 0;
 
-	if (sort->count < RADIX_MIN_TIDS)
-		insertion_sort(sort->tids, sort->count);
+	if (sort->count < RADIX_MIN_WORDS)
+		insertion_sort(sort->words, sort->count);
 	else
 		radix_sort(sort);
 	for (size_t i = 1; i < sort->count; i++)
 	{
-		sort->tids[kept] = sort->tids[i];
-		kept += sort->tids[i] != sort->tids[kept - 1];
+		TidWord word = sort->words[i];
+		TidWord last = sort->words[kept - 1];
+		bool is_new = !tid_words_share_key(word, last);
+
+		kept += is_new;
+		sort->words[kept - 1] = is_new ? word : word | last;
 	}
 	sort->count = kept;
 }
@@ -108,23 +117,25 @@ move_to_overflow(TidSort *sort)
 											   false, work_mem, NULL, TUPLESORT_NONE);
 	MemoryContextSwitchTo(caller);
 
-	sort_distinct(sort);
 	for (size_t i = 0; i < sort->count; i++)
-		tuplesort_putdatum(sort->overflow, Int64GetDatum((int64) sort->tids[i]), false);
+		tuplesort_putdatum(sort->overflow, Int64GetDatum((int64) sort->words[i]),
+						   false);
 	sort->count = 0;
 }
 
 static void
 make_room(TidSort *sort)
 {
-	size_t bytes = 2 * sort->capacity * sizeof(Tid);
+	size_t bytes = 2 * sort->capacity * sizeof(TidWord);
 
 	if (2 * bytes > Min((size_t) work_mem * 1024, MaxAllocSize))
 	{
-		move_to_overflow(sort);
+		sort_distinct(sort);
+		if (sort->count > sort->capacity / 2)
+			move_to_overflow(sort);
 		return;
 	}
-	sort->tids = repalloc(sort->tids, bytes);
+	sort->words = repalloc(sort->words, bytes);
 	sort->spare = repalloc(sort->spare, bytes);
 	sort->capacity *= 2;
 }
@@ -137,44 +148,96 @@ tid_sort_add(const Neighbour *candidates, int count, void *state)
 
 	for (int i = 0; i < count; i++)
 	{
+		TidWord word = tid_word(candidates[i].tid);
+
+		while (i + 1 < count &&
+			   tid_words_share_key(word, tid_word(candidates[i + 1].tid)))
+			word |= tid_word(candidates[++i].tid);
 		if (unlikely(sort->count == sort->capacity))
 			make_room(sort);
-		sort->tids[sort->count++] = candidates[i].tid;
+		sort->words[sort->count++] = word;
 	}
+}
+
+static void
+read_overflow(TidSort *sort)
+{
+	Datum value;
+
+	sort->following = tuplesort_next_datum(sort->overflow, &value)
+						  ? (TidWord) DatumGetInt64(value)
+						  : 0;
 }
 
 void
 tid_sort_finish(TidSort *sort)
 {
-	if (sort->overflow == NULL)
-		sort_distinct(sort);
-	else
+	sort_distinct(sort);
+	if (sort->overflow != NULL)
 	{
 		move_to_overflow(sort);
 		tuplesort_performsort(sort->overflow);
+		read_overflow(sort);
 	}
+}
+
+bool
+tid_sort_is_dense(const TidSort *sort)
+{
+	size_t rows = 0;
+
+	for (size_t i = 0; i < sort->count; i++)
+		rows += pg_popcount32((uint16) sort->words[i]);
+	return sort->overflow != NULL || rows > sort->count * 3 / 2;
+}
+
+/* Make sure that the current word has an address.  Returns false if none is left. */
+static inline bool
+load_word(TidSort *sort)
+{
+	if ((uint16) sort->current != 0)
+		return true;
+	if (sort->returned < sort->count)
+	{
+		sort->current = sort->words[sort->returned++];
+		return true;
+	}
+	sort->current = sort->following;
+	while (sort->following != 0 && tid_words_share_key(sort->current, sort->following))
+	{
+		sort->current |= sort->following;
+		read_overflow(sort);
+	}
+	return sort->current != 0;
+}
+
+static inline Tid
+take_first(TidSort *sort)
+{
+	Tid tid = tid_word_first(sort->current);
+
+	sort->current &= sort->current - 1;
+	return tid;
 }
 
 bool
 tid_sort_next(TidSort *sort, Tid *tid)
 {
-	Datum value;
+	if (!load_word(sort))
+		return false;
+	*tid = take_first(sort);
+	return true;
+}
 
-	if (sort->returned < sort->count)
-	{
-		*tid = sort->tids[sort->returned++];
-		return true;
-	}
-	while (sort->overflow != NULL && tuplesort_next_datum(sort->overflow, &value))
-	{
-		*tid = (Tid) DatumGetInt64(value);
-		if (*tid != sort->previous)
-		{
-			sort->previous = *tid;
-			return true;
-		}
-	}
-	return false;
+int
+tid_sort_next_page(TidSort *sort, Tid *tids)
+{
+	int count = 0;
+
+	while (load_word(sort) &&
+		   (count == 0 || tid_word_first(sort->current) >> 16 == tids[0] >> 16))
+		tids[count++] = take_first(sort);
+	return count;
 }
 
 /* Empty it for another search, and remove any temporary files. */
@@ -184,5 +247,6 @@ tid_sort_reset(TidSort *sort)
 	if (sort->overflow != NULL)
 		tuplesort_end(sort->overflow);
 	sort->overflow = NULL;
-	sort->count = sort->returned = sort->previous = 0;
+	sort->count = sort->returned = 0;
+	sort->current = sort->following = 0;
 }

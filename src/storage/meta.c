@@ -52,7 +52,7 @@ meta_init(Page page, const TreeMeta *meta)
 	TreeMeta fresh = *meta;
 
 	fresh.magic = TREE_MAGIC;
-	fresh.version = TREE_FORMAT_VERSION;
+	fresh.version = meta->high_water > 0 ? TREE_FORMAT_VERSION : TREE_DIVIDED_VERSION;
 	page_init(page, PAGE_META);
 	meta_write(page, &fresh);
 }
@@ -119,7 +119,8 @@ meta_check(Tree *tree)
 
 /*
  * Call this before inserting the row's postings.  A form that version 1 does not
- * know changes the version, so that a library that reads only that stops here.
+ * know changes the version, so that a library that reads only that stops here.  So
+ * does the first high_water in version 3.
  */
 void
 tree_note_row(Tree *tree, Form form, int high_water)
@@ -132,6 +133,8 @@ tree_note_row(Tree *tree, Form form, int high_water)
 	meta_copy(&meta, meta_of(page));
 	if (form.code > greatest_code(meta.version))
 		meta.version = TREE_EXTENDED_VERSION;
+	if (meta.version == TREE_DIVIDED_VERSION && meta.high_water == 0 && high_water > 0)
+		meta.version = TREE_FORMAT_VERSION;
 	form_set_add(&meta.forms, form);
 	meta.high_water = Max(meta.high_water, high_water);
 	meta_write(page, &meta);

@@ -24,6 +24,15 @@ typedef struct TreeKey
 #define KEY_LOWEST ((TreeKey){0, 0})
 #define KEY_HIGHEST ((TreeKey){KEY_PART_MAX, KEY_PART_MAX}) /* above every posting */
 
+/* The row addresses from first up to, but not including, end. */
+typedef struct TidRange
+{
+	Tid first;
+	Tid end;
+} TidRange;
+
+#define ALL_TIDS ((TidRange){0, KEY_PART_MAX})
+
 typedef struct Posting
 {
 	TreeKey key;

@@ -4,6 +4,9 @@
  * A cursor keeps the next key to read and nothing that must stay true of any
  * page, so it can rest for as long as it likes.  It sees each posting that is
  * in the tree throughout exactly once.
+ *
+ * A cursor can be limited to a range of row addresses.  Those are a stretch of each
+ * bucket, so it skips from one bucket's stretch to the next.
  */
 #include "postgres.h"
 
@@ -72,12 +75,13 @@ gather_hints(Tree *tree, ListCursor *cursor)
 /* The ranges must outlive the cursor; there is at least one. */
 void
 cursor_open(Tree *tree, ListCursor *cursor, uint32 list, const SubkeyRange *ranges,
-			int range_count)
+			int range_count, TidRange rows)
 {
 	cursor->list = list;
 	cursor->ranges = ranges;
 	cursor->range_count = range_count;
-	cursor->next = (TreeKey){bucket_make(list, ranges[0].first), 0};
+	cursor->next = (TreeKey){bucket_make(list, ranges[0].first), rows.first};
+	cursor->rows = rows;
 	gather_hints(tree, cursor);
 }
 
@@ -101,19 +105,48 @@ lock_next_leaf(Tree *tree, ListCursor *cursor)
 	return node_locate(tree, cursor->next, 0, BUFFER_LOCK_SHARE);
 }
 
+/* The first of one bucket's postings whose address is at least this, or last. */
+static int
+first_tid(const PostingRun *run, int first, int last, Tid tid)
+{
+	if (first == last || run_tid(run, first) >= tid)
+		return first;
+	if (run_tid(run, last - 1) < tid)
+		return last;
+	for (int count = last - first; count > 1; count -= count / 2)
+		first += (run_tid(run, first + count / 2) < tid) * (count / 2);
+	return first + 1;
+}
+
+/* Visit the part of each of a run's buckets that is in the cursor's rows. */
+static void
+visit_rows(const Leaf *leaf, PostingRun run, TidRange rows, RunVisitor visit,
+		   void *state)
+{
+	for (int from = run.first, end = run.last, to; from < end; from = to)
+	{
+		to = Max(leaf_first_subkey(leaf, from, end, run.subkeys[from] + 1), from + 1);
+		run.first = first_tid(&run, from, to, rows.first);
+		run.last = first_tid(&run, run.first, to, rows.end);
+		if (run.first < run.last)
+			visit(&run, state);
+	}
+}
+
 static void
 visit_packed(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void *state)
 {
 	PostingRun run = leaf_list_run(leaf, cursor->list);
+	bool wants_all = cursor->rows.first == 0 && cursor->rows.end == ALL_TIDS.end;
 	int resume = bucket_subkey(cursor->next.bucket);
 	int list_end = run.last;
 	int from = leaf_first_subkey(leaf, run.first, list_end, resume);
 
 	/* After a merge, the leaf may start with postings that were read already. */
-	while (cursor->next.tid != 0 && from < list_end &&
-		   leaf->packed.subkeys[from] == resume &&
-		   run_tid(&run, from) < cursor->next.tid)
-		from++;
+	if (cursor->next.tid != 0)
+		from =
+			first_tid(&run, from, leaf_first_subkey(leaf, from, list_end, resume + 1),
+					  cursor->next.tid);
 
 	for (int r = 0; r < cursor->range_count && from < list_end; r++)
 	{
@@ -126,7 +159,10 @@ visit_packed(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void 
 			continue;
 		run.first = from;
 		run.last = leaf_first_subkey(leaf, from, list_end, range.last + 1);
-		visit(&run, state);
+		if (wants_all)
+			visit(&run, state);
+		else
+			visit_rows(leaf, run, cursor->rows, visit, state);
 		from = run.last;
 	}
 }
@@ -149,13 +185,15 @@ visit_tail(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void *s
 	{
 		const TailSlot *slot = &leaf->tail[i];
 		PostingRun run;
+		Tid tid;
 
 		if (slot->list != cursor->list || !cursor_wants(cursor, slot->subkey))
 			continue;
 		run = leaf_tail_run(leaf, i);
-		if (!key_less(
-				(TreeKey){bucket_make(slot->list, slot->subkey), run_tid(&run, 0)},
-				cursor->next))
+		tid = run_tid(&run, 0);
+		if (tid >= cursor->rows.first && tid < cursor->rows.end &&
+			!key_less((TreeKey){bucket_make(slot->list, slot->subkey), tid},
+					  cursor->next))
 			visit(&run, state);
 	}
 }
@@ -164,9 +202,13 @@ visit_tail(const Leaf *leaf, const ListCursor *cursor, RunVisitor visit, void *s
 static void
 advance(ListCursor *cursor, TreeKey key)
 {
+	if (key.tid >= cursor->rows.end)
+		key = (TreeKey){key.bucket + 1, 0};
+	key.tid = Max(key.tid, cursor->rows.first);
 	for (; cursor->range_count > 0; cursor->ranges++, cursor->range_count--)
 	{
-		TreeKey first = {bucket_make(cursor->list, cursor->ranges->first), 0};
+		TreeKey first = {bucket_make(cursor->list, cursor->ranges->first),
+						 cursor->rows.first};
 		TreeKey end = {bucket_make(cursor->list, cursor->ranges->last), KEY_PART_MAX};
 
 		if (key_less(key, end))

@@ -16,7 +16,10 @@
 /* The pages are alike in all versions, but version 1 has a shorter set of lengths. */
 #define TREE_FIRST_VERSION 1
 #define TREE_EXTENDED_VERSION 2 /* version 1, once it has had a greater length */
-#define TREE_FORMAT_VERSION 3
+#define TREE_DIVIDED_VERSION 3
+
+/* Version 3 with a high_water, if this release or a later one first raised that. */
+#define TREE_FORMAT_VERSION 4
 
 /* No leaf holds more postings: each takes three bytes at least. */
 #define LEAF_MAX_POSTINGS (BLCKSZ / 3)
@@ -128,6 +131,7 @@ typedef struct ListCursor
 	uint32 list;
 	const SubkeyRange *ranges; /* those still to read, ascending and disjoint */
 	int range_count;
+	TidRange rows; /* the reader may lower its end between leaves */
 	TreeKey next;
 
 	int span; /* leaves that the buckets stretch over, as last seen */
@@ -141,7 +145,7 @@ extern void tree_keep_map(Tree *tree);
 
 /* read.c */
 extern void cursor_open(Tree *tree, ListCursor *cursor, uint32 list,
-						const SubkeyRange *ranges, int range_count);
+						const SubkeyRange *ranges, int range_count, TidRange rows);
 extern bool cursor_read_leaf(Tree *tree, ListCursor *cursor, RunVisitor visit,
 							 void *state);
 

@@ -192,7 +192,7 @@ for my $i (0 .. $#cases)
 	$blocks[$i] = ref $blamed ? $blamed->save->block : $blamed // '\d+';
 }
 $file = $files[-1];
-meta()->set(version => 4)->set(page_id => 0)->save;
+meta()->set(version => 5)->set(page_id => 0)->save;
 $node->start;
 
 my $session = $node->session;
@@ -226,7 +226,7 @@ subtest 'an unknown format version' => sub {
 	my $table = 't' . @cases;
 	my $outcomes = outcomes($session, $table);
 
-	like($outcomes->{$_}, qr{^0A000 / index "${table}_index" has unknown format version 4 / .*versions 1 to 3.*REINDEX}, $_)
+	like($outcomes->{$_}, qr{^0A000 / index "${table}_index" has unknown format version 5 / .*versions 1 to 4.*REINDEX}, $_)
 	  for sort keys %$outcomes;
 	reindex_mends($table);
 };

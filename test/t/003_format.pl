@@ -177,25 +177,27 @@ is(page('long', 1)->child(1)->get('sketch_width'), 32, 'and a sketch has 32 byte
 build('tied', "VALUES ('[0,[-1,1]]')");
 $node->sql("INSERT INTO tied VALUES ('[[0,1]]')");
 bytes_are(page('tied', 0), <<~END, 'the metapage of rows with ties');
-	534c544b 03000000 00000000 0200 $threshold_bytes # the widest tie has 2 items
+	534c544b 04000000 00000000 0200 $threshold_bytes # the widest tie has 2 items
 	@{[ '00' x 1250 ]} 0c @{[ '00' x 5005 ]}         # lengths 10,002 and 10,003
 	... $meta_trailer
 	END
 bytes_are(page('tied', 1), <<~END, 'placed postings');
 	$all_keys
-	0000 0400 0400 0000  01 01 02 00 00000000
+	0000 0500 0400 0000  01 01 02 00 00000000
 	00000000 7b8b4264 0e2a8878 5d5c3679  # lists: lengths, items 1, 0 and -1
-	0000 0100 0200 0300 0400
-	0300 0100 0000 0100                  # the length, then places
-	01 01 01 01
-	0000 1327 1327 1327                  # lengths, and no sketches
-	0000
+	0000 0200 0300 0400 0500
+	0300 e6fd 0100 0000 0100             # the length, the widest tie, then places
+	01 01 01 01 01
+	0000 0000 1327 1327 1327             # lengths, and no sketches
+	00
 	00000000 0200 f01f                   # the tail
-	7b8b4264 0000 e81f
-	0e2a8878 0000 e01f
+	00000000 e6fd e81f
+	7b8b4264 0000 e01f
+	0e2a8878 0000 d81f
 	...
 	020000000000 1227
 	020000000000 1227
+	020000000000 0000
 	020000000000 0000
 	$node_trailer
 	END
@@ -262,10 +264,10 @@ my $first_hash = 'coalesce(hashint4extended(a, 0), hashint4extended(0, ~0::bigin
 for my $case (
 	[ 'mixed1', { version => 2 } ],
 	[ 'mixed_pairs1', { version => 2, all_pairs => 1 } ],
-	[ 'mixed3', { version => 3, threshold => $threshold } ],
-	[ 'mixed_pairs3', { version => 3, all_pairs => 1 } ],
+	[ 'mixed3', { version => 4, threshold => $threshold } ],
+	[ 'mixed_pairs3', { version => 4, all_pairs => 1 } ],
 	[
-		'mixed_scoped', { version => 3, threshold => $threshold },
+		'mixed_scoped', { version => 4, threshold => $threshold },
 		"coalesce(hashtextextended(b, $first_hash), hashint4extended(0, ~$first_hash))"
 	])
 {

@@ -98,7 +98,7 @@ for my $table (@tables)
 			'in leaves that have both sketches and places');
 
 		$node->sql("REINDEX INDEX ${table}_index");
-		is(version($table), 3, 'REINDEX makes it version 3');
+		is(version($table), 4, 'REINDEX makes it version 4');
 		$node->is_sound($table, 'after that');
 	};
 }

@@ -9,7 +9,7 @@ no warnings 'portable';
 use Exporter 'import';
 use JSON::PP qw(decode_json);
 use Ktlsh::Page;
-use List::Util qw(min);
+use List::Util qw(max min);
 
 our @EXPORT = qw(read_rows postings_of write_version_1 make_version_1);
 
@@ -66,7 +66,9 @@ sub row_postings
 	my $head = min $length, 32;
 	my $sketch = unpack 'H*', pack 'C*', map { $_ & 0xFF } @hashes[ 0 .. $head - 1 ];
 	my @postings = [ $scope || 0, $ranking ? $length : 0xFFFF, $tid, 0, '' ];
+	my $widest_tie = max 0, map { ref ? scalar @$_ : 0 } @{ $ranking // [] };
 
+	push @postings, [ $scope || 0, 65000 - min($widest_tie, 24000), $tid, 0, '' ] if $widest_tie && $layout->{version} == 4;
 	for my $i (0 .. $#hashes)
 	{
 		my $list = list_of($layout, $scope, $hashes[$i], $is_placed);

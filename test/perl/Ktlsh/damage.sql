@@ -69,7 +69,7 @@ BEGIN
 		DELETE FROM %1$s WHERE id = 0 $sql$,
 		tab, CASE shape WHEN 'version 1' THEN 'tied' ELSE '' END);
 	ASSERT height = CASE shape WHEN 'tall' THEN 3 ELSE 2 END
-		AND format_version = coalesce(substring(shape, '\d')::integer, 3)
+		AND format_version = coalesce(substring(shape, '\d')::integer, 4)
 	FROM ktlsh_stats(tab || '_index');
 	PERFORM ktlsh_check(tab || '_index');
 	RETURN pg_relation_filepath(tab || '_index');
