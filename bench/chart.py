@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def headline_ratios(readme: str) -> list[tuple[str, list[float]]]:
-    """Each row of the table under "Speed": its query, and its ratios to GIN."""
+    """Each row of the table under "Speed": its query, and its ratios to a peer."""
     section = readme.split("## Speed")[1].split("\n## ")[0]
     rows = [line.split("|") for line in section.splitlines() if line.startswith("|")]
     return [
@@ -26,7 +26,7 @@ def main() -> None:
     axes.bar_label(bars, fmt="%g×", padding=3)
     axes.invert_yaxis()
     axes.margins(x=0.1)
-    axes.set_xlabel("times as fast as GIN, at the least")
+    axes.set_xlabel("times as fast as the best peer, at the least")
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(ROOT / "docs/plots/speed.png", dpi=100)
 
