@@ -24,6 +24,13 @@
 #error "ktlsh supports PostgreSQL 15 to 19"
 #endif
 
+/* EXPLAIN's header was split in 18. */
+#include "commands/explain.h"
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+#endif
+
 /* Soft errors came in 16.  Before that, every input error is thrown. */
 #if PG_VERSION_NUM < 160000
 #define errsave(context, ...) ereport(ERROR, __VA_ARGS__)
@@ -231,6 +238,38 @@ array_length_guess(PlannerInfo *root, Node *array)
 	return estimate_array_length(root, array);
 #else
 	return estimate_array_length(array);
+#endif
+}
+
+/* From 19, a window function must say whether it takes IGNORE NULLS. */
+#if PG_VERSION_NUM >= 190000
+#define refuse_null_treatment(fcinfo)                                                  \
+	WinCheckAndInitializeNullTreatment(PG_WINDOW_OBJECT(), false, fcinfo)
+#else
+#define refuse_null_treatment(fcinfo) ((void) 0)
+#endif
+
+/* From 17, the server tests a custom join's clauses that have no columns. */
+#define CUSTOM_JOINS_ARE_GATED (PG_VERSION_NUM >= 170000)
+
+/* Fill in what a custom join's path has in later versions. */
+static inline void
+finish_custom_join(CustomPath *path, const JoinPathExtraData *extra)
+{
+#if PG_VERSION_NUM >= 170000
+	path->custom_restrictinfo = extra->restrictlist;
+#endif
+#if PG_VERSION_NUM >= 180000
+	path->path.disabled_nodes =
+		((Path *) linitial(path->custom_paths))->disabled_nodes +
+		((Path *) lsecond(path->custom_paths))->disabled_nodes;
+#endif
+#if PG_VERSION_NUM >= 190000
+	/* Plan advice rules out a join order by ruling out all of the server's methods. */
+	if ((extra->pgs_mask & PGS_JOIN_ANY) == 0 ||
+		(path->path.parallel_workers == 0 &&
+		 (extra->pgs_mask & PGS_CONSIDER_NONPARTIAL) == 0))
+		path->path.disabled_nodes++;
 #endif
 }
 

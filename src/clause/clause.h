@@ -109,6 +109,7 @@ extern bool match_ball(Node *ranking, Node *ball, Condition *condition);
 extern bool match_condition(Node *clause, Condition *condition);
 extern bool mentions_measure(Node *node);
 extern bool put_index_column_left(Call *call, IndexOptInfo *index);
+extern bool is_volatile(PlannerInfo *root, Node *node);
 extern bool is_fixed_for_scan(PlannerInfo *root, Node *node, IndexOptInfo *index);
 
 /* derive.c */

@@ -305,6 +305,12 @@ has_volatile_subplan(Node *node, void *global)
 	return expression_tree_walker(node, has_volatile_subplan, global);
 }
 
+bool
+is_volatile(PlannerInfo *root, Node *node)
+{
+	return contain_volatile_functions(node) || has_volatile_subplan(node, root->glob);
+}
+
 /* Can it be computed once for a scan of the index, and again at will? */
 bool
 is_fixed_for_scan(PlannerInfo *root, Node *node, IndexOptInfo *index)
