@@ -7,6 +7,7 @@
 #include "common/pg_prng.h"
 #include "utils/lsyscache.h"
 
+#include "batch/join/join.h"
 #include "compat.h"
 #include "index/index.h"
 #include "planner/planner.h"
@@ -20,6 +21,8 @@ _PG_init(void)
 {
 	query_table_seed = pg_prng_uint64(&pg_global_prng_state);
 	define_options();
+	install_memory_join(); /* its setting must precede the rest, which reserve "ktlsh"
+							*/
 	define_settings();
 	catalog_watch();
 	install_planner_hooks();

@@ -5,6 +5,7 @@
 SET client_min_messages = warning;
 SET jit = off;
 SET max_parallel_workers_per_gather = 0;
+SET ktlsh.enable_memory_join = off; -- or it would often take the index's place; see batch.sql
 CREATE SCHEMA scratch;
 SET search_path = scratch, public;
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 ROLES = ("opaque", "indexed")
+PLAN = "plan"  # in the place of a role: the indexed role's EXPLAIN, and not its rows
 MARK = "@@"
 
 
@@ -26,31 +27,36 @@ class Case:
     settings: tuple[str, ...]
 
     def script(self) -> str:
-        return "".join(self.script_for(role) for role in ROLES)
+        """Only its plan shows a memory join, and only these shapes often have one."""
+        runs = (PLAN, *ROLES) if self.shape in ("join", "whole_join") else ROLES
+        return "".join(self.script_for(run) for run in runs)
 
-    def script_for(self, role: str) -> str:
+    def script_for(self, run: str) -> str:
         """Statements joined by \\; make one request, which stops at an error."""
-        query = self.query
-        settings = [f"role = {role}", "app.tenant = 1", "jit = off", *query.settings]
+        query, role = self.query, "indexed" if run == PLAN else run
+        settings = [f"role = {role}", "app.tenant = 1", "jit = off"]
         if role == "indexed":
             settings += self.settings
         else:
             settings += ("enable_indexscan = off", "enable_bitmapscan = off")
+        settings += query.settings
         begin = ["BEGIN", *(f"SET LOCAL {setting}" for setting in settings)]
         statements = [query.sql, *query.after]
         if query.is_cursor:
             statements[0] = f"DECLARE c SCROLL CURSOR FOR {query.sql}"
         elif self.arguments:
-            name = f"{role}_{self.number}"
+            name = f"{run}_{self.number}"
             types, values = (", ".join(column) for column in zip(*self.arguments))
             statements[:1] = [
                 f"PREPARE {name} ({types}) AS {query.sql}",
                 f"EXECUTE {name} ({values})",
             ]
+        if run == PLAN:
+            statements[-1] = f"EXPLAIN (COSTS OFF) {statements[-1]}"
         ticks = "currval('ticks')" if query.counts_ticks else "0"
         return "\n".join(
             [
-                f"\\echo {MARK} begin {self.number} {role}",
+                f"\\echo {MARK} begin {self.number} {run}",
                 "\\; ".join(begin) + "\\; SAVEPOINT start\\;",
                 "SELECT setval('ticks', 0), index_scans() AS scans \\gset",
                 "\\;\n".join(statements) + ";",
@@ -69,6 +75,7 @@ class Outcome:
     scans: int = 0
     ticks: int = 0
     is_complete: bool = False
+    has_memory_join: bool = False
 
     @property
     def failed(self) -> bool:
@@ -89,6 +96,9 @@ def read_outcomes(output: str) -> dict[tuple[int, str], Outcome]:
         else:
             outcome.scans, outcome.ticks = map(int, line.split("|")[1:])
             outcome.is_complete = True
+    for (case, run), outcome in outcomes.items():
+        if run == "indexed" and (plan := outcomes.get((case, PLAN))):
+            outcome.has_memory_join = "ktlsh Memory Join" in "".join(plan.rows)
     return outcomes
 
 

@@ -2,6 +2,7 @@
 
 import effects
 import shapes
+import whole_tables
 from case import Case
 from draw import Database, Draw
 
@@ -10,6 +11,7 @@ SHAPES: tuple[tuple[int, shapes.Shape], ...] = (
     (16, shapes.in_order),
     (24, shapes.join),
     (3, shapes.self_join),
+    (10, whole_tables.whole_join),
     (8, shapes.subquery),
     (5, shapes.grouped),
     (4, shapes.set_returning),
@@ -45,6 +47,7 @@ SETTINGS = (
     (0.2, "cpu_operator_cost = 0.1"),
     (0.1, "work_mem = 64"),
     (0.1, "ktlsh.simd = off"),
+    (0.3, "ktlsh.enable_memory_join = off"),
     (0.5, "plan_cache_mode = force_generic_plan"),
 )
 SCHEMES = ("inverted", "inverted_drop", "unordered_pairs", "ordered_pairs")

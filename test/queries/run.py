@@ -23,6 +23,7 @@ PROLOGUE = "SET statement_timeout = '60s';\n"
 EPILOGUE = "\\set ON_ERROR_STOP on\nVACUUM;\n"
 BATCH = 250  # cases to a connection; then VACUUM clears what the writes left
 LEAST_INDEXED = 0.5
+LEAST_JOINED = 0.03
 MOST_REPORTS = 3  # of one shape and one kind of difference
 
 
@@ -91,6 +92,7 @@ def main() -> int:
         for case, opaque, indexed in run(cases):
             tally["queries"] += 1
             tally["used the index"] += indexed.scans > 0
+            tally["had a memory join"] += indexed.has_memory_join
             tally["gave rows"] += bool(indexed.rows)
             tally["raised an error"] += opaque.failed
             tally["made volatile calls"] += indexed.ticks > 0
@@ -105,6 +107,8 @@ def main() -> int:
     problems = [f"{count} differ ({kind})" for kind, count in failures.items()]
     if tally["used the index"] < LEAST_INDEXED * max(tally["queries"], 1):
         problems.append("too few used the index")
+    if tally["had a memory join"] < int(LEAST_JOINED * tally["queries"]):
+        problems.append("too few had a memory join")
     print(f"{'not ok' if problems else 'ok'} - seed {options.seed}: {summary}")
     for problem in problems:
         print(f"# {problem}")

@@ -27,7 +27,7 @@ sub check_hinted
 {
 	my ($libraries, $off, $query, $expected, $name) = @_;
 	my $hinted = join('', map { "LOAD '$_'; " } @$libraries)
-	  . "SET client_min_messages = warning; SET fresh_paths.off = '$off';";
+	  . "SET client_min_messages = warning; SET ktlsh.enable_memory_join = off; SET fresh_paths.off = '$off';";
 
 	like($node->safe_psql('postgres', "$hinted EXPLAIN SELECT $query"), $expected, $name);
 	is( $node->safe_psql('postgres', "$hinted SELECT $query"),
