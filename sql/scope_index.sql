@@ -14,9 +14,10 @@ SELECT pg_temp.try(format('run(%L)', format('CREATE INDEX ON lists USING ktlsh (
 FROM unnest(ARRAY['ranking, tenant', 'tenant', 'tenant, ranking, locale', 'ranking, other', 'tenant, ranking, other',
 	'id, tenant, locale, (id + 1), (id + 2), ranking', 'price, ranking']) columns;
 
--- The server asks no access method about a partitioned index until it has a partition.
+-- A partitioned index is refused too, though it has nothing to build.
 CREATE TABLE parts (LIKE lists) PARTITION BY LIST (tenant);
-CREATE INDEX ON parts USING ktlsh (ranking, tenant);
+SELECT pg_temp.try(format('run(%L)', format('CREATE INDEX ON parts USING %s', columns)))
+FROM unnest(ARRAY['ktlsh (ranking, tenant)', 'ktlsh (ranking, other)', 'ktlsh (tenant, ranking)', 'btree (ranking, tenant)']) columns;
 SELECT pg_temp.try($$run('CREATE TABLE part PARTITION OF parts DEFAULT')$$);
 DROP TABLE parts;
 

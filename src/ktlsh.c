@@ -25,6 +25,7 @@ _PG_init(void)
 							*/
 	define_settings();
 	catalog_watch();
+	watch_new_indexes();
 	install_planner_hooks();
 }
 
