@@ -86,6 +86,7 @@ PARTS = {
     ),
     "lumpy": Part(
         lumpy.run,
+        thetas=(0.1, 0.3, 0.6),
         rounds=3,
         generated_rows=1_000_000,
         generators=("uniform",),

@@ -1,19 +1,18 @@
 """The planner's own choice against a sequential scan, on tables with lumps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from .. import report
 from ..datasets import Dataset, Generated
-from ..measures import KENDALL, MEASURES, Range, usual_range
+from ..measures import KENDALL, MEASURES, Measure, Range, usual_range
 from ..options import Options
 from ..report import BenchError
 from ..server import Server, Settings
 from ..timing import interleave
 
 GROWTH = 10
-THETA = 0.3
 NEAREST = 10
 FREAK_ITEMS = 10_000
 
@@ -80,6 +79,7 @@ SHAPES = [
     Shape("3 common items, tied", common=3, tied=True),
     Shape("7 common items", common=7),
     Shape("14 items in all", domain=14),
+    Shape("k = 24, 6 common", k=24, common=6),
     Shape("k = 40, 10 common, 10% equal", k=40, common=10, equal_percent=10),
 ]
 
@@ -117,15 +117,17 @@ def queries_for(server: Server, shape: Shape, table: str) -> dict[str, str]:
     }
 
 
-def statements(table: str, within: Range, query: str) -> Iterator[tuple[str, str]]:
-    """A range and an order, each with one value that any right plan gives."""
-    value = within.measure.ours.format(row="ranking", query=query)
-    yield str(within), (
-        f"SELECT (count(*), sum(id)) FROM {table} WHERE {within.ours('ranking', query)}"
-    )
-    yield f"{NEAREST} nearest by {within.measure.name}", (
+def range_statement(table: str, within: Range, query: str) -> str:
+    """Like the next, it has one value, which every right plan gives."""
+    condition = within.ours("ranking", query)
+    return f"SELECT (count(*), sum(id)) FROM {table} WHERE {condition}"
+
+
+def nearest_statement(table: str, measure: Measure, query: str) -> str:
+    value = measure.ours.format(row="ranking", query=query)
+    return (
         f"SELECT array_agg(value) FROM (SELECT id, {value} AS value FROM {table}"
-        f" ORDER BY value {within.measure.nearest_first} LIMIT {NEAREST}) nearest"
+        f" ORDER BY value {measure.nearest_first} LIMIT {NEAREST}) nearest"
     )
 
 
@@ -157,23 +159,34 @@ def time_both(server: Server, statement: str, rounds: int) -> tuple[str, float, 
 def measure_shape(
     dataset: Dataset, shape: Shape, rows: int, options: Options
 ) -> list[list[Outcome]]:
-    """For each measure's range and then its order, the outcome of each query."""
+    """For each measure, the outcomes of its ranges and then those of its order."""
     server = dataset.server
     label = f"{shape.name}; {rows:,} rows"
     table = dataset.table("lumpy", shape.select(rows, options.seed))
     dataset.index(table, "ktlsh (ranking)")
     report.progress(f"lumpy: {label}")
     queries = queries_for(server, shape, table)
-    ranges = [Range(KENDALL, THETA), *(usual_range(name, shape.k) for name in MEASURES)]
-    by_search: dict[str, list[Outcome]] = {}
-    for within in ranges:
-        for name, query in queries.items():
-            for search, statement in statements(table, within, query):
-                timed = time_both(server, statement, options.rounds)
-                by_search.setdefault(search, []).append(
-                    Outcome(label, search, name, *timed)
-                )
-    return list(by_search.values())
+
+    def outcomes(search: str, statement: Callable[[str], str]) -> list[Outcome]:
+        return [
+            Outcome(
+                label, search, name, *time_both(server, statement(q), options.rounds)
+            )
+            for name, q in queries.items()
+        ]
+
+    cells: list[list[Outcome]] = []
+    for ranges in [
+        [Range(KENDALL, theta) for theta in options.thetas],
+        *([usual_range(name, shape.k)] for name in MEASURES),
+    ]:
+        cells.append([])
+        for within in ranges:
+            cells[-1] += outcomes(str(within), partial(range_statement, table, within))
+        measure = ranges[0].measure
+        nearest = partial(nearest_statement, table, measure)
+        cells.append(outcomes(f"{NEAREST} nearest by {measure.name}", nearest))
+    return cells
 
 
 def grid_row(searches: Sequence[Sequence[Outcome]]) -> list[str]:
