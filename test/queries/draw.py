@@ -16,6 +16,7 @@ class Database:
 
     measures: tuple[Measure, ...]
     rankings: tuple[str, ...]
+    has_items: bool  # its catalog has &&, @> and <@
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,58 @@ def within(draw: Draw, row: Row, outer: Sequence[Row]) -> str:
     return form.format(f"{row.alias}.ranking", center(draw, outer), radius)
 
 
+def shared_items(draw: Draw, ranking: str, outer: Sequence[Row]) -> str:
+    items = center(draw, outer)
+    if draw.chance(0.6):
+        items = f"topk_head({items}, {draw.number(1, 3)})"
+    form = draw.weighted(
+        (4, "{} && {}"),
+        (1, "{1} && {0}"),
+        (4, "{} @> {}"),
+        (2, "{1} <@ {0}"),
+        (1, "{} <@ {}"),
+        (1, "{} && ANY (ARRAY[{}, '[30]', NULL])"),
+        (1, "{} @> ANY (ARRAY[{}, '[6,5]', NULL])"),
+    )
+    return form.format(ranking, items)
+
+
+def item_place(draw: Draw, ranking: str, outer: Sequence[Row]) -> str:
+    def place() -> str:
+        probes = [row for row in outer if row.is_probe]
+        if probes and draw.chance(0.4):
+            return draw.one("{}.id", "{}.k", "{}.radius * 10").format(probes[0].alias)
+        if draw.chance(0.15):
+            odd = draw.one(None, "NaN", "Infinity", "-1", "0", "2.5", "1e10")
+            return draw.value(odd, draw.one("float8", "float4", "numeric"))
+        number = str(draw.one(1, 2, 3, 3, 5, 10, 33))
+        return draw.value(number, draw.one("int", "int", "bigint", "smallint"))
+
+    if outer and draw.chance(0.7):
+        item = draw.one("{}.id % 30", "({}.tenant + 5)::text", "'item' || {}.id % 9")
+        item = item.format(draw.among(outer).alias)
+    elif draw.chance(0.2):
+        item = draw.value(draw.one(None, "item2", "item9", "9", "nowhere"), "text")
+    else:
+        item = draw.value(str(draw.number(1, 40)), draw.one("int", "bigint"))
+    position = f"topk_position({ranking}, {item})"
+    operator = draw.one("<=", "<=", "<", "=", "=", ">=", ">", "<>")
+    kind = draw.weighted((6, "compare"), (2, "mirrored"), (2, "between"), (2, "null"))
+    if kind == "null":
+        return f"{position} IS {draw.one('NOT ', 'NOT ', '')}NULL"
+    if kind == "between":
+        return f"{position} BETWEEN {draw.one('', 'SYMMETRIC ')}{place()} AND {place()}"
+    if kind == "mirrored":
+        return f"{place()} {MIRRORED[operator]} {position}"
+    return f"{position} {operator} {place()}"
+
+
+def on_items(draw: Draw, row: Row, outer: Sequence[Row]) -> str:
+    form = draw.weighted((15, "{}.ranking"), (1, "topk_head({}.ranking, 5)"))
+    test = draw.one(shared_items, item_place)(draw, form.format(row.alias), outer)
+    return draw.weighted((20, "{}"), (1, "NOT ({})"), (1, "({}) IS TRUE")).format(test)
+
+
 def scope(draw: Draw, row: Row, column: str, outer: Sequence[Row]) -> str:
     name = f"{row.alias}.{column}"
     if column == "tenant":
@@ -171,6 +223,8 @@ def scopes(draw: Draw, row: Row, outer: Sequence[Row] = ()) -> list[str]:
 
 
 def near(draw: Draw, row: Row, outer: Sequence[Row]) -> str:
+    if draw.database.has_items and draw.chance(0.2):
+        return on_items(draw, row, outer)
     if draw.chance(0.07):
         return within(draw, row, outer)
     if draw.chance(0.04):

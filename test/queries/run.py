@@ -37,7 +37,8 @@ def set_up(version: str | None) -> Database:
     rankings = "SELECT ranking FROM samples WHERE ranking IS NOT NULL ORDER BY id"
     created = sql("-c", "SELECT extversion FROM pg_extension WHERE extname = 'ktlsh'")
     measures = KENDALL if created == ["0.1.0"] else MEASURES
-    return Database(measures, tuple(sql("-c", rankings)))
+    has_items = created not in (["0.1.0"], ["0.2.0"])
+    return Database(measures, tuple(sql("-c", rankings)), has_items)
 
 
 def wait_for_recovery() -> None:

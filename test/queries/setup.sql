@@ -25,6 +25,8 @@ WHERE probin = '$libdir/ktlsh' AND (prosupport <> 0 OR proname = 'topk_in_ball')
 CREATE OPERATOR opaque.<~> (LEFTARG = topk, RIGHTARG = topk, FUNCTION = opaque.topk_distance);
 CREATE OPERATOR opaque.<~~> (LEFTARG = topk, RIGHTARG = topk, FUNCTION = opaque.kendall_k0);
 CREATE OPERATOR opaque.<~@ (LEFTARG = topk, RIGHTARG = topk_ball, FUNCTION = opaque.topk_in_ball);
+SELECT format('CREATE OPERATOR opaque.%s (LEFTARG = topk, RIGHTARG = topk, FUNCTION = opaque.%s)', oprname, oprcode)
+FROM pg_operator WHERE oprname IN ('&&', '@>', '<@') AND oprleft = 'topk'::regtype \gexec
 
 -- Counts its calls. It is so dear that a condition with it is always the last one tested.
 CREATE SEQUENCE ticks MINVALUE 0;
