@@ -114,6 +114,35 @@ load_any_measure(Catalog *c, Lookup *in)
 		c->make_measure_ball = c->make_order = InvalidOid;
 }
 
+/*
+ * Only a superuser can give topk_position() our support function, as the update to
+ * 0.3.0 does.  So if it has that, the objects under these names are ours.
+ */
+static void
+load_items(Catalog *c, Lookup *in, Oid support)
+{
+	static const Oid item_types[ITEM_SIGNATURES] = {INT8OID, TEXTOID, UUIDOID};
+
+	in->complete = true;
+	c->places = find_type(in, "ktlsh_places");
+	c->overlaps_operator = find_operator(in, "&&", c->topk, c->topk);
+	c->contains_operator = find_operator(in, "@>", c->topk, c->topk);
+	c->contained_operator = find_operator(in, "<@", c->topk, c->topk);
+	c->in_places_operator = find_operator(in, "<@@", c->topk, c->places);
+	for (int i = 0; i < ITEM_SIGNATURES; i++)
+	{
+		c->position[i] = find_function(in, "topk_position", c->topk, item_types[i]);
+		c->make_places[i] =
+			find_function(in, "ktlsh_places", item_types[i], INT4OID, INT4OID);
+	}
+	if (in->complete && get_func_support(c->position[0]) == support)
+		return;
+	c->overlaps_operator = c->contains_operator = c->contained_operator = InvalidOid;
+	c->in_places_operator = c->places = InvalidOid;
+	for (int i = 0; i < ITEM_SIGNATURES; i++)
+		c->position[i] = c->make_places[i] = InvalidOid;
+}
+
 static bool
 load(Catalog *c)
 {
@@ -146,6 +175,7 @@ load(Catalog *c)
 
 	load_any_measure(c, &in);
 	load_measures(c, &in, support);
+	load_items(c, &in, support);
 	return true;
 }
 
@@ -185,4 +215,18 @@ measure_of_function(Oid function)
 			return measures[id];
 	}
 	return NULL;
+}
+
+/* Which of the signatures of topk_position() the function is, or -1. */
+int
+position_signature(Oid function)
+{
+	if (function < FirstNormalObjectId || catalog_get() == NULL)
+		return -1;
+	for (int i = 0; i < ITEM_SIGNATURES; i++)
+	{
+		if (catalog.position[i] == function)
+			return i;
+	}
+	return -1;
 }

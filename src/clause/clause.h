@@ -12,6 +12,9 @@
 
 #include "measure/measure.h"
 
+/* A function of an item has a signature for each of bigint, text and uuid. */
+#define ITEM_SIGNATURES 3
+
 /* The extension's own objects in this database. */
 typedef struct Catalog
 {
@@ -37,6 +40,15 @@ typedef struct Catalog
 	Oid make_order;
 	Oid order_operator;			/* <~@> */
 	Oid integer_order_operator; /* <~~@> */
+
+	/* For conditions on items.  Before the catalog of 0.3.0, all are InvalidOid. */
+	Oid overlaps_operator;	/* && */
+	Oid contains_operator;	/* @> */
+	Oid contained_operator; /* <@ */
+	Oid in_places_operator; /* <@@ */
+	Oid places;
+	Oid position[ITEM_SIGNATURES];
+	Oid make_places[ITEM_SIGNATURES];
 } Catalog;
 
 /* A measure between two rankings, in any spelling. */
@@ -67,6 +79,17 @@ typedef struct Condition
 	Side side;
 } Condition;
 
+/* A comparison of topk_position() with a number, or a test that it is not NULL. */
+typedef struct PlaceCondition
+{
+	Node *ranking;
+	Node *item;
+	int signature;
+	Node *position;	 /* the call as written */
+	Node *threshold; /* NULL for IS NOT NULL, whose side is AT_OR_FARTHER */
+	Side side;		 /* an earlier place is nearer */
+} PlaceCondition;
+
 /* A condition's threshold as a ball takes it. */
 typedef struct Threshold
 {
@@ -96,13 +119,24 @@ conjuncts_of(Node *arm)
 	return is_andclause(arm) ? ((BoolExpr *) arm)->args : list_make1(arm);
 }
 
+static inline Const *
+make_integer(int value)
+{
+	return makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(value),
+					 false, true);
+}
+
 /* catalog.c */
 extern void catalog_watch(void);
 extern const Catalog *catalog_get(void);
 extern const Catalog *catalog_require(void);
 extern const Measure *measure_of_function(Oid function);
+extern int position_signature(Oid function);
 
 /* match.c */
+extern Oid called_function(Node *node, List **arguments);
+extern bool identify_comparison(Oid function, Side *side);
+extern Node *strip_widening(Node *node);
 extern bool match_call(Node *node, Call *call);
 extern bool match_within(Oid function, List *arguments, Condition *condition);
 extern bool match_ball(Node *ranking, Node *ball, Condition *condition);
@@ -112,7 +146,16 @@ extern bool put_index_column_left(Call *call, IndexOptInfo *index);
 extern bool is_volatile(PlannerInfo *root, Node *node);
 extern bool is_fixed_for_scan(PlannerInfo *root, Node *node, IndexOptInfo *index);
 
+/* places.c */
+extern bool match_place_condition(Node *clause, PlaceCondition *condition);
+extern void derive_place_range(const PlaceCondition *condition, Node **after,
+							   Node **last);
+extern Expr *derive_places_test(const PlaceCondition *condition);
+
 /* derive.c */
+extern Node *apply_function(Oid function, Oid type, List *arguments, CoercionForm form);
+extern Expr *make_operation(Oid operator_id, Oid type, Node *left, Node *right);
+extern Node *integer_limit(Node *number, bool strict);
 extern bool has_valid_parameter(const Call *call);
 extern Threshold derive_threshold(const Condition *condition);
 extern Expr *derive_ball_test(const Condition *condition, bool *exact);

@@ -24,13 +24,6 @@
 
 #define MOST_ARGUMENTS 5
 
-static Const *
-make_integer(int value)
-{
-	return makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(value),
-					 false, true);
-}
-
 static bool
 is_value(const Node *node)
 {
@@ -38,8 +31,8 @@ is_value(const Node *node)
 }
 
 /* A call of a strict and immutable function, folded without starting an executor. */
-static Node *
-apply(Oid function, Oid type, List *arguments, CoercionForm form)
+Node *
+apply_function(Oid function, Oid type, List *arguments, CoercionForm form)
 {
 	LOCAL_FCINFO(call, MOST_ARGUMENTS);
 	FmgrInfo info;
@@ -69,7 +62,7 @@ apply(Oid function, Oid type, List *arguments, CoercionForm form)
 	return (Node *) result;
 }
 
-static Expr *
+Expr *
 make_operation(Oid operator_id, Oid type, Node *left, Node *right)
 {
 	Expr *clause = make_opclause(operator_id, type, false, (Expr *) left,
@@ -90,9 +83,27 @@ as_double(Node *number)
 			   : type == INT8OID ? F_FLOAT8_INT8
 								 : InvalidOid;
 
-	return OidIsValid(cast)
-			   ? apply(cast, FLOAT8OID, list_make1(number), COERCE_IMPLICIT_CAST)
-			   : number;
+	return OidIsValid(cast) ? apply_function(cast, FLOAT8OID, list_make1(number),
+											 COERCE_IMPLICIT_CAST)
+							: number;
+}
+
+/*
+ * The largest integer below a number of any type, or if not strict, at most that
+ * number. It may be raised to -1.
+ */
+Node *
+integer_limit(Node *number, bool strict)
+{
+	const Catalog *catalog = catalog_require();
+	Oid type = getBaseType(exprType(number));
+
+	if (type == INT4OID && !strict)
+		return number;
+	return apply_function(
+		type == NUMERICOID ? catalog->limit_from_numeric : catalog->limit_from_float8,
+		INT4OID, list_make2(as_double(number), makeBoolConst(strict, false)),
+		COERCE_EXPLICIT_CALL);
 }
 
 /*
@@ -102,19 +113,12 @@ as_double(Node *number)
 static Threshold
 integer_threshold(const Condition *condition)
 {
-	const Catalog *catalog = catalog_require();
 	bool is_similarity = condition->call.measure->is_similarity;
 	bool strict = condition->side == NEARER;
-	Oid type = getBaseType(exprType(condition->threshold));
-	Oid limit =
-		type == NUMERICOID ? catalog->limit_from_numeric : catalog->limit_from_float8;
 
-	if (type == INT4OID && (is_similarity || !strict))
+	if (is_similarity && getBaseType(exprType(condition->threshold)) == INT4OID)
 		return (Threshold){condition->threshold, strict, true};
-	return (Threshold){apply(limit, INT4OID,
-							 list_make2(as_double(condition->threshold),
-										makeBoolConst(strict != is_similarity, false)),
-							 COERCE_EXPLICIT_CALL),
+	return (Threshold){integer_limit(condition->threshold, strict != is_similarity),
 					   is_similarity, true};
 }
 
@@ -137,11 +141,12 @@ complement_threshold(const Condition *condition)
 
 	/* Every number is below NaN, which must not stay the highest once negated. */
 	if (is_similarity)
-		number = apply(F_FLOAT8SMALLER, FLOAT8OID,
-					   list_make2(number, make_double(INFINITY)), COERCE_EXPLICIT_CALL);
-	return (Threshold){apply(F_FLOAT8MI, FLOAT8OID,
-							 list_make2(make_double(one), number),
-							 COERCE_EXPLICIT_CALL),
+		number = apply_function(F_FLOAT8SMALLER, FLOAT8OID,
+								list_make2(number, make_double(INFINITY)),
+								COERCE_EXPLICIT_CALL);
+	return (Threshold){apply_function(F_FLOAT8MI, FLOAT8OID,
+									  list_make2(make_double(one), number),
+									  COERCE_EXPLICIT_CALL),
 					   false, false};
 }
 
@@ -197,11 +202,11 @@ make_measure_ball(const Catalog *catalog, const Call *call, Threshold threshold)
 		either->location = -1;
 		value = (Node *) either;
 	}
-	return apply(catalog->make_measure_ball, catalog->ball,
-				 list_make5(call->right, make_integer(call->measure->id),
-							parameter_of(call), value,
-							makeBoolConst(threshold.strict, false)),
-				 COERCE_EXPLICIT_CALL);
+	return apply_function(catalog->make_measure_ball, catalog->ball,
+						  list_make5(call->right, make_integer(call->measure->id),
+									 parameter_of(call), value,
+									 makeBoolConst(threshold.strict, false)),
+						  COERCE_EXPLICIT_CALL);
 }
 
 /* "left <~@ ball", which holds wherever the condition does or fails; or NULL. */
@@ -214,13 +219,14 @@ derive_ball_test(const Condition *condition, bool *exact)
 	Node *ball;
 
 	if (call->measure == measures[MEASURE_DISTANCE])
-		ball = apply(catalog->make_ball, catalog->ball,
-					 list_make3(call->right, threshold.value,
-								makeBoolConst(threshold.strict, false)),
-					 COERCE_EXPLICIT_CALL);
+		ball = apply_function(catalog->make_ball, catalog->ball,
+							  list_make3(call->right, threshold.value,
+										 makeBoolConst(threshold.strict, false)),
+							  COERCE_EXPLICIT_CALL);
 	else if (call->measure == measures[MEASURE_K0])
-		ball = apply(catalog->make_raw_ball, catalog->ball,
-					 list_make2(call->right, threshold.value), COERCE_EXPLICIT_CALL);
+		ball = apply_function(catalog->make_raw_ball, catalog->ball,
+							  list_make2(call->right, threshold.value),
+							  COERCE_EXPLICIT_CALL);
 	else if (OidIsValid(catalog->make_measure_ball))
 		ball = make_measure_ball(catalog, call, threshold);
 	else
@@ -270,8 +276,9 @@ derive_ordering(const Call *call, bool nulls_first)
 	return make_operation(
 		is_integer ? catalog->integer_order_operator : catalog->order_operator, type,
 		call->left,
-		apply(catalog->make_order, catalog->ball,
-			  list_make4(call->right, make_integer(call->measure->id),
-						 parameter_of(call), makeBoolConst(nulls_first, false)),
-			  COERCE_EXPLICIT_CALL));
+		apply_function(catalog->make_order, catalog->ball,
+					   list_make4(call->right, make_integer(call->measure->id),
+								  parameter_of(call),
+								  makeBoolConst(nulls_first, false)),
+					   COERCE_EXPLICIT_CALL));
 }

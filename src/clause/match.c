@@ -30,7 +30,7 @@ static const Oid comparisons[][FARTHER + 1] = {
 };
 
 /* The function that a node calls, by name or through an operator. */
-static Oid
+Oid
 called_function(Node *node, List **arguments)
 {
 	*arguments = NIL;
@@ -174,7 +174,7 @@ match_ball(Node *ranking, Node *ball, Condition *condition)
 	return true;
 }
 
-static bool
+bool
 identify_comparison(Oid function, Side *side)
 {
 	for (size_t types = 0; types < lengthof(comparisons); types++)
@@ -192,7 +192,7 @@ identify_comparison(Oid function, Side *side)
 }
 
 /* Look through a cast that keeps every integer as it is. */
-static Node *
+Node *
 strip_widening(Node *node)
 {
 	const FuncExpr *cast = (FuncExpr *) node;
@@ -256,11 +256,13 @@ find_measure(Node *node, void *unused)
 	if (node == NULL)
 		return false;
 	function = called_function(node, &arguments);
-	return measure_of_function(function) != NULL ||
+	return measure_of_function(function) != NULL || position_signature(function) >= 0 ||
 		   match_within(function, arguments, &condition) ||
 		   expression_tree_walker(node, find_measure, unused);
 }
 
+/* topk_position() counts too, as the server cannot estimate a condition on it either.
+ */
 bool
 mentions_measure(Node *node)
 {

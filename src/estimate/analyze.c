@@ -12,6 +12,7 @@
 #include "utils/lsyscache.h"
 
 #include "estimate/estimate.h"
+#include "estimate/item_shares.h"
 
 /* These keep it to about a tenth of a second, and a few megabytes. */
 #define MOST_ROWS 5000
@@ -361,6 +362,7 @@ compute_statistics(VacAttrStats *stats, AnalyzeAttrFetchFunc fetch, int row_coun
 	stats->stakind[slot] = PROFILE_STATISTIC_KIND;
 	stats->stanumbers[slot] = (float4 *) profile;
 	stats->numnumbers[slot] = sizeof(Profile) / sizeof(float4);
+	store_item_shares(stats, sample->rows, sample->count, total_rows);
 }
 
 PG_FUNCTION_INFO_V1(topk_analyze);

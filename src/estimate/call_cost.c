@@ -3,7 +3,9 @@
  */
 #include "postgres.h"
 
+#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
+#include "utils/lsyscache.h"
 
 #include "estimate/estimate.h"
 
@@ -43,25 +45,27 @@ has_open_tables(const PlannerInfo *root, Node *node)
 	return columns != NIL;
 }
 
-/* A call of a measure, or of topk_within and its kin, on a column with statistics. */
+/* A call of a function with our support function, on a column with statistics. */
 bool
 call_cost(PlannerInfo *root, Node *node, Cost *cost)
 {
-	Condition condition;
+	List *arguments = NIL;
 	Cost dearest = 0;
 
 	if (root == NULL || bms_is_empty(root->all_baserels) || node == NULL ||
-		!(match_call(node, &condition.call) || match_condition(node, &condition)))
+		catalog_get() == NULL)
 		return false;
+	called_function(node, &arguments);
 
 	/* One side stays the same from row to row, and is read only once. */
-	for (int side = 0; side < 2; side++)
+	for (int side = 0; side < Min(list_length(arguments), 2); side++)
 	{
-		Node *ranking = side == 0 ? condition.call.left : condition.call.right;
+		Node *ranking = list_nth(arguments, side);
 		VariableStatData column;
 		Profile profile;
 
-		if (!has_open_tables(root, ranking))
+		if (getBaseType(exprType(ranking)) != catalog_require()->topk ||
+			!has_open_tables(root, ranking))
 			continue;
 		examine_ranking(root, ranking, 0, &column);
 		read_profile(&column, &profile);

@@ -52,6 +52,7 @@ typedef struct Shape
 	double scope_share;
 	bool is_small;
 	double ball_share; /* of the scopes' rows */
+	bool is_for_items; /* a condition on items drives it, and not a ball */
 
 	/* The query's lists that are read: before the first row, and in all. */
 	double first_lists;
@@ -146,6 +147,7 @@ shape_range(PlannerInfo *root, IndexOptInfo *index, const IndexClause *ball,
 			Shape *shape)
 {
 	RestrictInfo *test = linitial(ball->indexquals);
+	double list_share = shape->profile.list_share;
 	Condition condition;
 	Guess guess;
 	int n;
@@ -157,7 +159,11 @@ shape_range(PlannerInfo *root, IndexOptInfo *index, const IndexClause *ball,
 								 JOIN_INNER, NULL);
 	shape->whole = 0;
 	shape->lists = typical_length(&shape->profile) * UNKNOWN_WIDTH + 1;
-	if (!match_driver(ball, index, &condition))
+	shape->is_for_items =
+		estimate_item_lists(root, ball, (int) index->rel->relid, shape->placed_share,
+							&shape->lists, &list_share);
+	shape->profile.list_share = (float4) list_share;
+	if (shape->is_for_items || !match_driver(ball, index, &condition))
 		return;
 
 	guess = guess_arguments(root, &condition);
@@ -272,7 +278,7 @@ find_shape(PlannerInfo *root, IndexPath *path, Shape *shape)
 
 	shape->scopes = shape->ball_share = shape->whole = 1;
 	shape->first_lists = shape->lists = 0;
-	shape->is_small = false;
+	shape->is_small = shape->is_for_items = false;
 	foreach(cell, path->indexclauses)
 	{
 		const IndexClause *clause = lfirst(cell);
@@ -379,6 +385,8 @@ count_misses(const Shape *shape, double scope_rows, double rows)
 	bool sketches_fail = shape->profile.mean_length > SKETCH_MAX_BYTES &&
 						 shape->lists > SKETCH_MAX_BYTES * 2 / 3;
 
+	if (shape->is_for_items)
+		return 0;
 	return by_kind(shape, sketches_fail ? Max(met - rows, 0) : 0,
 				   Min(rows * (PLACE_FETCHES_A_MATCH - 1), scope_rows - rows));
 }

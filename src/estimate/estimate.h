@@ -50,6 +50,8 @@ extern const Const *known_value(PlannerInfo *root, Node *node);
 extern Guess guess_arguments(PlannerInfo *root, const Condition *condition);
 extern void examine_ranking(PlannerInfo *root, Node *ranking, int relid,
 							VariableStatData *column);
+extern bool stops_at_a_match(const SpecialJoinInfo *join);
+extern double inner_rows(PlannerInfo *root, const SpecialJoinInfo *join);
 extern Selectivity condition_selectivity(PlannerInfo *root, Condition condition,
 										 int relid, const SpecialJoinInfo *join);
 
@@ -57,6 +59,13 @@ extern Selectivity condition_selectivity(PlannerInfo *root, Condition condition,
 extern double join_skew(PlannerInfo *root, const RelOptInfo *rel,
 						RestrictInfo *equality);
 extern void charge_rivals_for_skew(const RelOptInfo *rel);
+
+/* items.c */
+extern Selectivity place_selectivity(PlannerInfo *root, const PlaceCondition *condition,
+									 List *siblings, int relid,
+									 const SpecialJoinInfo *join);
+extern bool estimate_item_lists(PlannerInfo *root, const IndexClause *clause, int relid,
+								double placed_share, double *lists, double *list_share);
 
 /* keys.c */
 extern double rows_a_key(PlannerInfo *root, const Call *call);

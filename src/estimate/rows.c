@@ -24,6 +24,18 @@ arms_of(const RestrictInfo *either)
 	return castNode(BoolExpr, either->orclause)->args;
 }
 
+static bool
+has_statistics(PlannerInfo *root, Node *expression)
+{
+	VariableStatData data;
+	bool found;
+
+	examine_variable(root, expression, 0, &data);
+	found = HeapTupleIsValid(data.statsTuple);
+	ReleaseVariableStats(data);
+	return found;
+}
+
 /*
  * The server knows better if the measure itself has statistics, from an index or
  * CREATE STATISTICS; and an equality that can be hashed is a join like any other.
@@ -32,9 +44,6 @@ arms_of(const RestrictInfo *either)
 static bool
 is_ours_to_estimate(PlannerInfo *root, const RestrictInfo *clause, Condition *condition)
 {
-	VariableStatData measured;
-	bool has_statistics;
-
 	if (clause->pseudoconstant ||
 		!match_condition((Node *) clause->clause, condition) ||
 		condition->measured == NULL || !contain_var_clause(condition->measured) ||
@@ -42,10 +51,21 @@ is_ours_to_estimate(PlannerInfo *root, const RestrictInfo *clause, Condition *co
 		bms_equal(pull_varnos(root, condition->call.left),
 				  pull_varnos(root, condition->call.right)))
 		return false;
-	examine_variable(root, condition->measured, 0, &measured);
-	has_statistics = HeapTupleIsValid(measured.statsTuple);
-	ReleaseVariableStats(measured);
-	return !has_statistics;
+	return !has_statistics(root, condition->measured);
+}
+
+/* The same for a condition on topk_position(). */
+static bool
+is_place_to_estimate(PlannerInfo *root, const RestrictInfo *clause,
+					 PlaceCondition *place)
+{
+	return !clause->pseudoconstant &&
+		   match_place_condition((Node *) clause->clause, place) &&
+		   contain_var_clause(place->ranking) &&
+		   !(place->side == AT && clause->can_join) &&
+		   !bms_overlap(pull_varnos(root, place->ranking),
+						pull_varnos(root, place->item)) &&
+		   !has_statistics(root, place->position);
 }
 
 /* The semi-join or anti-join that the clause belongs to, or NULL. */
@@ -106,6 +126,20 @@ estimate_clause(PlannerInfo *root, RestrictInfo *clause, Condition condition,
 							  : clause->norm_selec;
 }
 
+static void
+estimate_place(PlannerInfo *root, RestrictInfo *clause, const PlaceCondition *place,
+			   List *siblings, const SpecialJoinInfo *special)
+{
+	static const SpecialJoinInfo inner = {.jointype = JOIN_INNER};
+	bool is_join = NumRelids(root, (Node *) clause->clause) > 1;
+
+	clause->norm_selec =
+		place_selectivity(root, place, siblings, 0, is_join ? &inner : NULL);
+	clause->outer_selec = special != NULL && is_join
+							  ? place_selectivity(root, place, siblings, 0, special)
+							  : clause->norm_selec;
+}
+
 /* Returns whether any of the clauses was ours. */
 bool
 estimate_clauses(PlannerInfo *root, List *clauses)
@@ -118,12 +152,18 @@ estimate_clauses(PlannerInfo *root, List *clauses)
 	{
 		RestrictInfo *clause = lfirst(cell);
 		Condition condition;
+		PlaceCondition place;
 		ListCell *arm;
 
 		CHECK_FOR_INTERRUPTS();
 		if (is_ours_to_estimate(root, clause, &condition))
 		{
 			estimate_clause(root, clause, condition, clauses, join_of(root, clause));
+			any = true;
+		}
+		else if (is_place_to_estimate(root, clause, &place))
+		{
+			estimate_place(root, clause, &place, clauses, join_of(root, clause));
 			any = true;
 		}
 		foreach(arm, clause->orclause != NULL ? arms_of(clause) : NIL)
@@ -142,6 +182,7 @@ static Selectivity
 joined_selectivity(PlannerInfo *root, const RelOptInfo *rel, RestrictInfo *clause)
 {
 	Condition condition;
+	PlaceCondition place;
 	Selectivity missed = 1;
 	ListCell *arm;
 
@@ -149,6 +190,9 @@ joined_selectivity(PlannerInfo *root, const RelOptInfo *rel, RestrictInfo *claus
 	if (is_ours_to_estimate(root, clause, &condition) &&
 		bms_overlap(pull_varnos(root, condition.measured), rel->relids))
 		return condition_selectivity(root, condition, (int) rel->relid, NULL);
+	if (match_place_condition((Node *) clause->clause, &place) &&
+		bms_overlap(pull_varnos(root, place.ranking), rel->relids))
+		return place_selectivity(root, &place, NIL, (int) rel->relid, NULL);
 	if (clause->orclause == NULL)
 		return clause_selectivity(root, (Node *) clause, (int) rel->relid, JOIN_INNER,
 								  NULL);

@@ -230,7 +230,7 @@ typedef struct Question
 } Question;
 
 /* The rows on the inner side of a semi-join or an anti-join. */
-static double
+double
 inner_rows(PlannerInfo *root, const SpecialJoinInfo *join)
 {
 	const RelOptInfo *inner = find_join_rel(root, join->min_righthand);
@@ -246,7 +246,7 @@ inner_rows(PlannerInfo *root, const SpecialJoinInfo *join)
 	return Max(rows, 1);
 }
 
-static bool
+bool
 stops_at_a_match(const SpecialJoinInfo *join)
 {
 	return join != NULL && (join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI);

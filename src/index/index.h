@@ -18,7 +18,10 @@
 #define STRATEGY_ORDER 4		 /* <~@>, for ORDER BY any measure */
 #define STRATEGY_INTEGER_ORDER 5 /* <~~@> */
 #define STRATEGY_SAME_SCOPE 6	 /* =, the one operator of a scope's class */
-#define STRATEGY_COUNT 6
+#define STRATEGY_OVERLAPS 7		 /* && */
+#define STRATEGY_CONTAINS 8		 /* @> */
+#define STRATEGY_IN_PLACES 9	 /* <@@ */
+#define STRATEGY_COUNT 9
 
 /* The ranking is the last column, after at most so many scopes. */
 #define MAX_SCOPE_COLUMNS 4
@@ -80,6 +83,17 @@ extern Recheck *recheck_begin(IndexScanDesc scan);
 /* Does the snapshot see the row, and does it meet all of the scan's keys? */
 extern bool recheck_row(Recheck *recheck, Tid tid);
 extern void recheck_end(Recheck *recheck);
+
+/* item_keys.c: a search for a scan's conditions on items. */
+typedef struct ItemKeys ItemKeys;
+
+/* Returns NULL unless such a condition drives the scan.  No key's value may be NULL. */
+extern ItemKeys *item_keys_begin(Search *search, const ScanKeyData *keys, int key_count,
+								 CandidateSink sink, void *state,
+								 MemoryContext context);
+
+/* Give the sink some more rows.  Returns false if there are no more. */
+extern bool item_keys_step(ItemKeys *scan);
 
 /* postings.c */
 typedef struct RowPostings

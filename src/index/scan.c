@@ -33,6 +33,8 @@ typedef struct SearchScan
 	int ball_count;
 	int next_ball;
 	ProbeRule rule;
+	ItemKeys
+		*item_keys; /* in key_context; NULL unless a condition on items drives it */
 	Rounds *rounds;
 
 	/* For an ordered scan. */
@@ -187,7 +189,7 @@ key_has_balls(IndexScanDesc scan, int i, int flags)
 {
 	const ScanKeyData *key = &scan->keyData[i];
 
-	return key->sk_attno > scope_column_count(scan->indexRelation) &&
+	return key->sk_strategy == STRATEGY_IN_BALL &&
 		   (key->sk_flags & (SK_ISNULL | SK_SEARCHARRAY)) == flags;
 }
 
@@ -265,6 +267,10 @@ start_candidates(IndexScanDesc scan, CandidateSink sink, void *sink_state)
 	Search *search = state->search;
 	Ball ball;
 
+	state->item_keys = item_keys_begin(search, scan->keyData, scan->numberOfKeys, sink,
+									   sink_state, state->key_context);
+	if (state->item_keys != NULL)
+		return false;
 	state->rule = probe_rule_for_scan(scan);
 	state->ball_count = state->next_ball = 0;
 	if (choose_ball(scan, &ball))
@@ -298,6 +304,8 @@ more_candidates(void *scan)
 	SearchScan *state = ((IndexScanDesc) scan)->opaque;
 	Search *search = state->search;
 
+	if (state->item_keys != NULL)
+		return item_keys_step(state->item_keys);
 	if (range_step(search))
 		return true;
 	if (state->next_ball == state->ball_count || search->stage == RANGE_ALL_ROWS)

@@ -26,6 +26,9 @@ extern Datum topk_distance(PG_FUNCTION_ARGS);
 extern Datum kendall_k0(PG_FUNCTION_ARGS);
 extern Datum ktlsh_distance(PG_FUNCTION_ARGS);
 extern Datum ktlsh_integer_distance(PG_FUNCTION_ARGS);
+extern Datum topk_overlaps(PG_FUNCTION_ARGS);
+extern Datum topk_contains(PG_FUNCTION_ARGS);
+extern Datum ktlsh_in_places(PG_FUNCTION_ARGS);
 
 static const PGFunction strategy_functions[STRATEGY_COUNT + 1] = {
 	[STRATEGY_IN_BALL] = topk_in_ball,
@@ -33,6 +36,9 @@ static const PGFunction strategy_functions[STRATEGY_COUNT + 1] = {
 	[STRATEGY_RAW_DISTANCE] = kendall_k0,
 	[STRATEGY_ORDER] = ktlsh_distance,
 	[STRATEGY_INTEGER_ORDER] = ktlsh_integer_distance,
+	[STRATEGY_OVERLAPS] = topk_overlaps,
+	[STRATEGY_CONTAINS] = topk_contains,
+	[STRATEGY_IN_PLACES] = ktlsh_in_places,
 };
 
 static bool
@@ -72,7 +78,8 @@ operator_fault(const FormData_pg_amop *member)
 	fmgr_info(get_opcode(member->amopopr), &function);
 	if (function.fn_addr != strategy_functions[strategy])
 		return "is not the operator of its strategy";
-	if ((member->amoppurpose == AMOP_SEARCH) != (strategy == STRATEGY_IN_BALL))
+	if ((member->amoppurpose == AMOP_SEARCH) !=
+		(strategy == STRATEGY_IN_BALL || strategy >= STRATEGY_OVERLAPS))
 		return "has the wrong purpose";
 	if (member->amoppurpose == AMOP_ORDER &&
 		!opfamily_can_sort_type(member->amopsortfamily,
@@ -116,7 +123,7 @@ ktlsh_validate(Oid opclass_oid)
 	}
 	ReleaseCatCacheList(members);
 
-	/* A ranking's class may lack the orderings that came with the other measures. */
+	/* A ranking's class may lack the operators that came after release 0.1.0. */
 	for (int strategy = 1; strategy <= STRATEGY_RAW_DISTANCE; strategy++)
 	{
 		if (!present[strategy] && !present[STRATEGY_SAME_SCOPE])

@@ -39,6 +39,20 @@ derive_ball(PlannerInfo *root, IndexOptInfo *index, Expr *clause, bool *exact)
 	return test;
 }
 
+/* "ranking <@@ places", if the clause tests an item's place in the indexed ranking. */
+static Expr *
+derive_places(PlannerInfo *root, IndexOptInfo *index, Expr *clause)
+{
+	PlaceCondition condition;
+
+	if (!match_place_condition((Node *) clause, &condition) ||
+		!match_index_to_operand(condition.ranking, ranking_column(index), index) ||
+		!is_fixed_for_scan(root, condition.item, index) ||
+		!is_fixed_for_scan(root, condition.threshold, index))
+		return NULL;
+	return derive_places_test(&condition);
+}
+
 /*
  * "flag = true" or "flag = false", if the clause tests a boolean scope column; or NULL.
  * The server has simplified those to "flag" and "NOT flag".  From 16 on, it turns them
@@ -101,6 +115,8 @@ derive(Access *access, RestrictInfo *source)
 	{
 		if (test == NULL)
 			test = derive_ball(access->root, lfirst(cell), source->clause, &exact);
+		if (test == NULL)
+			test = derive_places(access->root, lfirst(cell), source->clause);
 		if (test == NULL)
 			test = derive_flag(lfirst(cell), source->clause);
 	}

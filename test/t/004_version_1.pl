@@ -27,17 +27,20 @@ make_version_1($node, @tables);
 
 sub version { return $node->stats("$_[0]_index")->{format_version} }
 
-# One test: sound, for each kind of center and each measure.
+# One test: sound, for each kind of center, each measure and each condition on items.
 sub answers
 {
 	my ($table, $name) = @_;
 	local $Test::Builder::Level = $Test::Builder::Level + 1;
 
-	return is($node->sql(<<~END), "\nt", $name);
+	return is($node->sql(<<~END), "\nt\nt", $name);
 		SELECT ktlsh_check('${table}_index');
 		SELECT bool_and(compare_scans('$table', center) > 0
 			AND (SELECT min(compare_measure('$table', center, number)) FROM generate_series(0, 4) number) > 0)
-		FROM centers
+		FROM centers;
+		SELECT bool_and(compare_clauses('$table', 'topk_length(ranking)', 'WHERE ranking && ' || head, 'WHERE ranking \@> ' || head,
+			format('WHERE topk_position(ranking, %L) BETWEEN 1 AND 3', (SELECT topk_items(center) LIMIT 1))) > 0)
+		FROM centers, quote_literal(topk_head(topk_break_ties(center), 2)) head
 		END
 }
 

@@ -62,7 +62,7 @@ BEGIN
 	IF scan = 'Seq Scan' OR query !~ '<~|topk_|kendall_' THEN
 		RETURN;
 	END IF;
-	ASSERT plan @? '$.** ? (@."Index Cond" like_regex "<~@" || exists(@."Order By"))',
+	ASSERT plan @? '$.** ? (@."Index Cond" like_regex "<~@|<@@|&&|@>" || exists(@."Order By"))',
 		format('the index is not given the ranking in %s', query);
 	ASSERT query NOT LIKE '%tenant%' OR plan @? '$.**."Index Cond" ? (@ like_regex "tenant")',
 		format('no scope in the index condition of %s', query);
