@@ -16,6 +16,7 @@ from .parts import (
     aggregates,
     baseline,
     build,
+    growth,
     items,
     join,
     lumpy,
@@ -31,6 +32,7 @@ from .parts import (
     size,
     ties,
     values,
+    whole,
     write,
 )
 from .server import Server, hardware, prepare_database
@@ -84,6 +86,15 @@ PARTS = {
     "join": Part(
         join.run, thetas=(0.1,), queries=10_000, rounds=3, uses_gin_ranges=True
     ),
+    "whole": Part(
+        whole.run,
+        thetas=(0.3,),
+        queries=5000,
+        rounds=3,
+        generators=("skewed",),
+        measures=("overlap",),
+    ),
+    "growth": Part(growth.run, rounds=1, generated_rows=100_000),
     "lumpy": Part(
         lumpy.run,
         thetas=(0.1, 0.3, 0.6),
@@ -151,7 +162,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--domain", type=positive, help="items to generate from (default: rows·k/20)")
     add("--queries", type=positive, help="rows to draw as queries")
     add("--slow-queries", type=positive, help="how many of those slow peers run")
-    add("--measures", nargs="+", choices=list(MEASURES), help="for measures and join")
+    add("--measures", nargs="+", choices=list(MEASURES), help="for measures and joins")
     add("--scope-rows", type=positive, default=1_000_000, help="rows of all tenants")
     add("--score-rows", type=positive, default=10_000_000, help="rows for topk_agg")
     add("--baseline", metavar="COMMIT", help="what the part baseline compares with")

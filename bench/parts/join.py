@@ -1,4 +1,4 @@
-"""A self-join of the whole table, beside GIN's, with peak memory."""
+"""A self-join through the index, beside GIN's, with peak memory."""
 
 import math
 from collections.abc import Sequence
@@ -9,9 +9,11 @@ from ..datasets import Dataset
 from ..measures import KENDALL, Range, usual_range
 from ..methods import Method
 from ..options import Options
-from ..server import Server
+from ..server import Server, Settings
 from ..timing import interleave
 from ..watch import Usage, watch
+
+NO_MEMORY_JOIN: Settings = {"ktlsh.enable_memory_join": "off"}
 
 
 def self_joins(dataset: Dataset, within: Range) -> list[Method]:
@@ -29,7 +31,7 @@ def self_joins(dataset: Dataset, within: Range) -> list[Method]:
         count = prefixes.items_needed(dataset, within, gin.table, "a.items")
         slices = {prefixes.GIN_FEWEST: f"a.items[1:{count}]"}
     ours = pairs(ktlsh.table, within.ours("a.ranking", "b.ranking"))
-    unforced = Method(methods.KTLSH, ours, methods.index_scan(ktlsh))
+    unforced = Method(methods.KTLSH, ours, methods.index_scan(ktlsh), NO_MEMORY_JOIN)
     theirs = within.peer("b.items", "a.items")
     return [unforced.forced_if_needed(dataset.server, ours)] + [
         methods.gin(name, gin, pairs(gin.table, f"b.items && {prefix} AND {theirs}"))
