@@ -17,7 +17,8 @@ EXCEPTION
 END $$;
 
 -- Scans that between them read every leaf: the lists of all items, and the length lists.
-CREATE FUNCTION scan_everything(tab regclass, scan text) RETURNS void LANGUAGE plpgsql AS $$
+-- The default scheme would give up so many lists.
+CREATE FUNCTION scan_everything(tab regclass, scan text) RETURNS void LANGUAGE plpgsql SET ktlsh.scheme = inverted AS $$
 DECLARE
 	items topk;
 	scope text;
