@@ -63,6 +63,8 @@ filter_by_sketch(const PostingRun *run, void *state)
 	Hit hits[SKETCH_BATCH];
 
 	search->postings += run->last - run->first;
+	column_prefetch(run->sketches, run->sketch_width, run->first, run->last);
+	column_prefetch(run->tids.data, run->tids.width, run->first, run->last);
 	if (run->forms.width > 0)
 		sketches.lengths = lengths;
 	else if ((sketches.length = sketched_length(search, run, 0)) == 0)

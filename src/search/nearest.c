@@ -28,9 +28,14 @@
 #include "search/nearest.h"
 #include "search/rival.h"
 
-/* How many pending rows a cut keeps: at first, and by what that grows at each reread.
+/*
+ * The scan is not told of a LIMIT.  It expects to be asked for this many rows, or in a
+ * join for about as many as last time.  A cut keeps half as many again.
  */
-#define FIRST_KEPT 32
+#define FIRST_EXPECTED 24
+#define LEAST_EXPECTED 6
+
+/* Each reread keeps so many times more. */
 #define KEPT_GROWTH 8
 
 struct Nearest
@@ -40,9 +45,13 @@ struct Nearest
 	Ball order;
 	bool has_filter;
 	Rival rival;
+	int64 expected;
+	int64 returned; /* -1 before the first query */
+	int prefetched; /* of the nearest pending rows */
 
 	Queue pending;
-	size_t kept;
+	size_t kept;	/* rows that a cut leaves, */
+	size_t fetches; /* with these among them */
 	Neighbour cut;
 	Queue checked;
 	TidSet *met; /* the rows that have been pending since the last reread, or fetched */
@@ -73,6 +82,7 @@ nearest_begin(Search *search, RowReader *rows)
 
 	nearest->search = search;
 	nearest->rows = rows;
+	nearest->returned = -1;
 	nearest->pending.context = nearest->checked.context = CurrentMemoryContext;
 	nearest->rival.query.context = CurrentMemoryContext;
 	nearest->met = tid_set_create(CurrentMemoryContext);
@@ -118,15 +128,30 @@ static void
 add_pending(const Neighbour *candidates, int count, void *state)
 {
 	Nearest *nearest = state;
+	size_t kept = nearest->kept - Min(nearest->fetches, nearest->kept * 3 / 4);
 
+	/* If many come at once, most need never enter the queue. */
+	if ((size_t) count > 2 * nearest->kept)
+	{
+		Neighbour cut = {distance_of_rank(candidates, count, (int) nearest->kept),
+						 KEY_PART_MAX};
+
+		if (cut.distance < nearest->cut.distance)
+			nearest->cut = cut;
+	}
 	for (int i = 0; i < count; i++)
 	{
 		if (neighbour_less(nearest->cut, candidates[i]) ||
 			!tid_set_add(nearest->met, candidates[i].tid))
 			continue;
 		queue_push(&nearest->pending, candidates[i]);
-		if (nearest->pending.count >= 2 * nearest->kept)
-			nearest->cut = queue_shorten(&nearest->pending, nearest->kept);
+		if (nearest->pending.count >= 2 * kept)
+		{
+			Neighbour cut = queue_shorten(&nearest->pending, kept);
+
+			if (neighbour_less(cut, nearest->cut))
+				nearest->cut = cut;
+		}
 	}
 }
 
@@ -141,6 +166,7 @@ check_row(Nearest *nearest, Tid tid)
 
 	if (!tid_set_add(nearest->fetched, tid))
 		return;
+	nearest->fetches++;
 	if (!row_reader_fetch(nearest->rows, tid, &row))
 	{
 		search->charged += fetch_time(search, 0);
@@ -164,6 +190,38 @@ check_rows(const Neighbour *candidates, int count, void *nearest)
 		CHECK_FOR_INTERRUPTS();
 		check_row(nearest, candidates[i].tid);
 	}
+}
+
+/*
+ * Check the nearest pending row.  Those that follow it, as far as this distance, will
+ * be checked next unless the scan ends, so ask for some of their pages at the same
+ * time.
+ */
+static void
+check_pending_row(Nearest *nearest, double as_far_as)
+{
+	Queue *pending = &nearest->pending;
+	int64 most = Min(Max(nearest->expected - nearest->returned, nearest->returned / 4),
+					 PREFETCH_ROWS);
+
+	if (nearest->prefetched == 0 && most > 1)
+	{
+		Neighbour rows[PREFETCH_ROWS];
+		Tid tids[PREFETCH_ROWS];
+		int count = 0;
+
+		for (;
+			 count < most && pending->count > 0 && queue_distance(pending) <= as_far_as;
+			 count++)
+			tids[count] = (rows[count] = queue_pop(pending)).tid;
+		for (int i = 0; i < count; i++)
+			queue_push(pending, rows[i]);
+		if (count > 1)
+			row_reader_prefetch(nearest->rows, tids, count);
+		nearest->prefetched = count;
+	}
+	nearest->prefetched = Max(nearest->prefetched - 1, 0);
+	check_row(nearest, queue_pop(pending).tid);
 }
 
 static double
@@ -193,7 +251,14 @@ nearest_set_query(Nearest *nearest, Ball order, const Ball *filter)
 	if (filter != NULL)
 		rival_set_ball(&nearest->rival, *filter);
 	nearest->pending.count = nearest->checked.count = 0;
-	nearest->kept = FIRST_KEPT;
+	nearest->expected = nearest->returned < 0
+							? FIRST_EXPECTED
+							: Max(nearest->returned, nearest->expected * 3 / 4);
+	nearest->expected =
+		Min(Max(nearest->expected, LEAST_EXPECTED), work_mem * INT64CONST(4));
+	nearest->kept = nearest->expected * 3 / 2;
+	nearest->returned = nearest->prefetched = 0;
+	nearest->fetches = 0;
 	nearest->cut = nearest->bulk_row = NO_CUT;
 	tid_set_clear(nearest->met);
 	tid_set_clear(nearest->fetched);
@@ -279,7 +344,8 @@ static void
 read_more_places(Nearest *nearest)
 {
 	aim_below(nearest, INFINITY);
-	nearest->placed_floor = placed_advance(nearest->search, &nearest->placed);
+	nearest->placed_floor =
+		placed_advance(nearest->search, &nearest->placed, nearest->returned);
 }
 
 /* No bound tells these rows apart, so each is fetched. */
@@ -388,7 +454,6 @@ find_next(Nearest *nearest, Neighbour *next)
 		else if (checked == least)
 		{
 			*next = queue_pop(&nearest->checked);
-			nearest->placed.is_tight = true;
 			return true;
 		}
 		else if (nearest->bulk_row.distance == least)
@@ -400,7 +465,7 @@ find_next(Nearest *nearest, Neighbour *next)
 		else if (change_method(nearest))
 			continue;
 		else if (pending == least)
-			check_row(nearest, queue_pop(&nearest->pending).tid);
+			check_pending_row(nearest, unread);
 		else if (nearest->cut.distance == least)
 			reread_lists(nearest);
 		else if (nearest->placed_floor == least)
@@ -418,6 +483,7 @@ nearest_next(Nearest *nearest, Neighbour *next)
 {
 	bool found = find_next(nearest, next);
 
+	nearest->returned += found;
 	row_reader_release(nearest->rows);
 	return found;
 }

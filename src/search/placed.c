@@ -25,6 +25,9 @@
 #define FIRST_STAGE_LISTS 4
 #define LAST_STAGE_ROWS 32
 
+/* A stage passes on as many rows as can be fetched in its own time, divided by this. */
+#define EARLY_FETCH_SHARE 8
+
 typedef struct LeafPostings
 {
 	Search *search;
@@ -80,6 +83,8 @@ gather_places(const PostingRun *visited, void *state)
 	Form form = run_form(&run, run.first);
 
 	leaf->search->postings += run.last - run.first;
+	column_prefetch(run.tids.data, run.tids.width, run.first, run.last);
+	column_prefetch((const uint8 *) run.subkeys, sizeof(uint16), run.first, run.last);
 	if (run.forms.width == 0 && form_kind(form) == POSTING_PLACED &&
 		form_length(form) <= longest &&
 		gather_uniform(leaf, visited, form_length(form)))
@@ -214,18 +219,17 @@ start_tally(Search *search)
 	return is_crowded;
 }
 
-/* Pass on the rows whose bound is below this one. */
+/* Pass on all of the tally's rows. */
 static void
-pass_on(Search *search, double below)
+pass_on(Search *search)
 {
 	const Tally *tally = search->tally;
 	int count = 0;
 
 	for (int row = 1; row <= tally->count; row++)
 	{
-		if (tally->distances[row] < below)
-			search->candidates[count++] =
-				(Neighbour){tally->distances[row], tally->base + tally->tids[row]};
+		search->candidates[count++] =
+			(Neighbour){tally->distances[row], tally->base + tally->tids[row]};
 		if (count == LEAF_MAX_POSTINGS || row == tally->count)
 		{
 			search->kept += search->unfiltered ? 0 : count;
@@ -303,31 +307,43 @@ placed_range_step(Search *search, int whole)
 	else if (!rule_out_rows(search, lists, most,
 							(reading_time(search) - start) / lists))
 		return true;
-	pass_on(search, INFINITY);
+	pass_on(search);
 	return tally_next_window(search->tally);
 }
 
-/* The bound that follows the least "count" of them, or infinity. */
+/*
+ * Pass on the rows with the least bounds, at most so many.  Returns the least bound
+ * among the others, or infinity.
+ */
 static double
-bound_after(Search *search, int count)
+pass_on_least(Search *search, int count)
 {
 	const Tally *tally = search->tally;
-	Queue least = {.context = search->context}; /* negated, so the greatest is on top */
+	const double *distances = tally->distances;
+	Queue least = {.context = search->context};
 	double bound = INFINITY;
+	size_t kept = 0;
 
-	if (tally->count <= count)
-		return INFINITY;
-	for (int row = 1; row <= tally->count; row++)
+	for (int row = 1, last = tally->count; row <= last; row++)
 	{
-		if (tally->distances[row] >= bound)
+		if (likely(distances[row] >= bound))
 			continue;
-		if (least.count > (size_t) count)
-			queue_pop(&least);
-		queue_push(&least, (Neighbour){-tally->distances[row]});
-		if (least.count > (size_t) count)
-			bound = -queue_distance(&least);
+		queue_append(&least,
+					 (Neighbour){distances[row], tally->base + tally->tids[row]});
+		if (least.count > 2 * (size_t) count + 1)
+			bound = queue_shorten(&least, count + 1).distance;
 	}
-	pfree(least.entries);
+	if (least.count > (size_t) count)
+		bound = queue_shorten(&least, count + 1).distance;
+	for (size_t i = 0; i < least.count; i++)
+	{
+		least.entries[kept] = least.entries[i];
+		kept += least.entries[i].distance < bound;
+	}
+	search->kept += (int64) kept;
+	search->sink(least.entries, (int) kept, search->sink_state);
+	if (least.entries != NULL)
+		pfree(least.entries);
 	return bound;
 }
 
@@ -350,7 +366,8 @@ read_stage(Search *search, PlacedProgress *progress)
 	}
 	judge_rows(search, progress->lists);
 	progress->allowance +=
-		(int) ((reading_time(search) - start) / row_time(search) / 4) + 1;
+		(int) ((reading_time(search) - start) / row_time(search) / EARLY_FETCH_SHARE) +
+		1;
 	return true;
 }
 
@@ -366,20 +383,22 @@ placed_restart(Search *search, PlacedProgress *progress)
 /*
  * An ordered scan has no radius, so every list may bring rows.  After each stage, as
  * many of the most promising rows are passed on as are cheap to fetch beside it.  While
- * those prove to be answers, or once all lists are read, more are passed on instead.
+ * most of those prove to be answers, or once all lists are read, more are passed on
+ * instead.
  *
  * If the rows do not fit, it is a range search instead, whose radius the scan draws in.
  * The floor then cannot rise until the last window has been read.
  */
 double
-placed_advance(Search *search, PlacedProgress *progress)
+placed_advance(Search *search, PlacedProgress *progress, int64 returned)
 {
 	double unread;
 	double floor;
 
 	if (progress->by_windows)
 		return placed_range_step(search, -1) ? progress->floor : INFINITY;
-	if (progress->lists == search->n || (progress->is_tight && progress->held_back))
+	if (progress->lists == search->n ||
+		(progress->held_back && 2 * returned >= progress->allowance))
 		progress->allowance = Min(3 * progress->allowance, search->tally->count);
 	else if (!read_stage(search, progress))
 	{
@@ -391,9 +410,7 @@ placed_advance(Search *search, PlacedProgress *progress)
 	if (progress->lists == search->n)
 		progress->allowance = Max(progress->allowance, LAST_STAGE_ROWS);
 	unread = bounds_floor_of(search->placed_bounds, search->placed, progress->lists);
-	floor = bound_after(search, progress->allowance);
-	pass_on(search, floor);
-	progress->is_tight = false;
+	floor = pass_on_least(search, progress->allowance);
 	progress->held_back = floor < unread;
 	return progress->floor = Min(floor, unread);
 }

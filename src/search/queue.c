@@ -9,21 +9,25 @@
 #include "search/queue.h"
 
 #define FIRST_CAPACITY 256
+#define RANK_STEPS 128
+
+void
+queue_grow(Queue *queue)
+{
+	size_t capacity = Max(2 * queue->capacity, FIRST_CAPACITY);
+	size_t bytes = capacity * sizeof(Neighbour);
+
+	queue->entries = queue->capacity == 0 ? MemoryContextAlloc(queue->context, bytes)
+										  : repalloc_huge(queue->entries, bytes);
+	queue->capacity = capacity;
+}
 
 void
 queue_push(Queue *queue, Neighbour entry)
 {
-	size_t at = queue->count++;
+	size_t at = queue->count;
 
-	if (unlikely(at == queue->capacity))
-	{
-		size_t capacity = Max(2 * at, FIRST_CAPACITY);
-		size_t bytes = capacity * sizeof(Neighbour);
-
-		queue->entries = at == 0 ? MemoryContextAlloc(queue->context, bytes)
-								 : repalloc_huge(queue->entries, bytes);
-		queue->capacity = capacity;
-	}
+	queue_append(queue, entry);
 	for (; at > 0 && neighbour_less(entry, queue->entries[(at - 1) / 2]);
 		 at = (at - 1) / 2)
 		queue->entries[at] = queue->entries[(at - 1) / 2];
@@ -73,7 +77,7 @@ select_rank(Neighbour *entries, size_t count, size_t rank)
 
 		CHECK_FOR_INTERRUPTS();
 		random = random * UINT64CONST(0x9E3779B97F4A7C15) + 1;
-		chosen = first + (random >> 24) % (end - first);
+		chosen = first + ((random >> 32) * Min(end - first, PG_UINT32_MAX) >> 32);
 		pivot = entries[chosen];
 		entries[chosen] = entries[end - 1];
 		for (size_t i = first; i < end - 1; i++)
@@ -98,11 +102,37 @@ queue_shorten(Queue *queue, size_t most)
 {
 	Neighbour last;
 
-	Assert(most > 0 && most < queue->count);
+	Assert(most > 0 && most <= queue->count);
 	select_rank(queue->entries, queue->count, most - 1);
 	last = queue->entries[most - 1];
 	queue->count = most;
 	for (size_t at = most / 2; at-- > 0;)
 		sift_down(queue, at, queue->entries[at]);
 	return last;
+}
+
+/* Count the rows in equal steps of distance, and take the end of the step that has the
+ * rank. */
+double
+distance_of_rank(const Neighbour *rows, int count, int rank)
+{
+	uint32 counts[RANK_STEPS + 1] = {0};
+	double least = rows[0].distance;
+	double greatest = least;
+	double scale;
+	int last = 0;
+
+	for (int i = 1; i < count; i++)
+	{
+		least = Min(rows[i].distance, least);
+		greatest = Max(rows[i].distance, greatest);
+	}
+	scale = RANK_STEPS / (greatest - least);
+	if (!isfinite(scale) || scale == 0)
+		return greatest;
+	for (int i = 0; i < count; i++)
+		counts[(int) ((rows[i].distance - least) * scale)]++;
+	for (int reached = (int) counts[0]; reached < rank; reached += (int) counts[last])
+		last++;
+	return Min(least + (last + 1) / scale, greatest);
 }

@@ -40,13 +40,29 @@ queue_distance(const Queue *queue)
 	return queue->count > 0 ? queue->entries[0].distance : INFINITY;
 }
 
+extern void queue_grow(Queue *queue);
+
+/* Add an entry out of order.  Only queue_shorten() may follow, which restores the
+ * order. */
+static inline void
+queue_append(Queue *queue, Neighbour entry)
+{
+	if (unlikely(queue->count == queue->capacity))
+		queue_grow(queue);
+	queue->entries[queue->count++] = entry;
+}
+
 extern void queue_push(Queue *queue, Neighbour entry);
 extern Neighbour queue_pop(Queue *queue);
 
 /*
- * Keep only the nearest "most", which is less than the count, and return the farthest
+ * Keep only the nearest "most", which is at most the count, and return the farthest
  * of those.  No row may be in the queue twice.
  */
 extern Neighbour queue_shorten(Queue *queue, size_t most);
+
+/* A distance within which "rank" of these rows lie, or a few more.  There are that
+ * many. */
+extern double distance_of_rank(const Neighbour *rows, int count, int rank);
 
 #endif

@@ -20,6 +20,7 @@ struct RowReader
 	ExprState *expressions[INDEX_MAX_KEYS]; /* by column, each made when first needed */
 	EState *executor;						/* owns all the memory */
 	TupleTableSlot *slot;
+	bool may_prefetch;
 	IndexFetchTableData *fetch;
 	IndexFetchTableData *own_fetch; /* the same, unless one is shared */
 };
@@ -41,6 +42,7 @@ row_reader_begin(Relation heap, Relation index, Snapshot snapshot)
 	reader->snapshot = snapshot;
 	reader->info = BuildIndexInfo(index);
 	reader->executor = executor;
+	reader->may_prefetch = heap_allows_prefetch(heap);
 	reader->slot = table_slot_create(heap, NULL);
 	reader->fetch = reader->own_fetch = table_index_fetch_begin(heap);
 	GetPerTupleExprContext(executor)->ecxt_scantuple = reader->slot;
@@ -235,6 +237,14 @@ row_reader_columns(RowReader *reader, Tid tid, Datum *values, bool *is_null)
 	FormIndexDatum(reader->info, reader->slot, reader->executor, values, is_null);
 	MemoryContextSwitchTo(caller);
 	return true;
+}
+
+/* At most PREFETCH_ROWS, which are about to be fetched. */
+void
+row_reader_prefetch(RowReader *reader, const Tid *tids, int count)
+{
+	if (reader->may_prefetch)
+		prefetch_rows(reader->fetch->rel, tids, count);
 }
 
 /* Unpin the last row's page, which VACUUM may be waiting for. */

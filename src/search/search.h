@@ -210,16 +210,14 @@ typedef struct PlacedProgress
 	int allowance;	 /* of the nearest rows to pass on */
 	bool by_windows; /* the rows do not fit in one tally */
 	double floor;	 /* the last that placed_advance() returned */
-	bool is_tight; /* the last rows passed on let the scan return some; the scan sets it
-					*/
-	bool held_back; /* the allowance, not the unread lists, set the last floor */
+	bool held_back;	 /* the allowance, not the unread lists, set the last floor */
 } PlacedProgress;
 
 /* Forget which rows have been passed on.  Returns the floor that is left. */
 extern double placed_restart(Search *search, PlacedProgress *progress);
 
 /* Pass on more.  Returns a distance below which all have now been passed on. */
-extern double placed_advance(Search *search, PlacedProgress *progress);
+extern double placed_advance(Search *search, PlacedProgress *progress, int64 returned);
 
 /*
  * range.c.  Unless the rule has a cap, the sink gets every row in the ball, and a few
@@ -251,6 +249,7 @@ typedef void (*RowVisitor)(Tid tid, const Topk *ranking, void *state);
 
 extern void row_reader_visit_page(RowReader *reader, const Tid *tids, int count,
 								  RowVisitor visit, void *state);
+extern void row_reader_prefetch(RowReader *reader, const Tid *tids, int count);
 extern void row_reader_release(RowReader *reader);
 extern void row_reader_end(RowReader *reader);
 

@@ -13,7 +13,11 @@
 #include "search/tally.h"
 
 #define LEAST_CAPACITY (4 * TALLY_BATCH)
-#define MOST_CAPACITY (1 << 24)
+
+/* A row's number fits in 16 bits.  A larger tally would only miss the processor's
+ * cache. */
+#define MOST_CAPACITY (1 << 16)
+#define MOST_SLOTS (1 << 21)
 
 /* Slots for each row: the fewest, as many as are worth clearing, and the most. */
 #define FEWEST_SLOTS 4
@@ -23,8 +27,10 @@
 /* So many rows choose where a window is cut. */
 #define SAMPLE_ROWS 24
 
+StaticAssertDecl(TALLY_BATCH <= 256, "a byte numbers the postings of a batch");
+
 #define ROW_BYTES                                                                      \
-	(sizeof(Tid) + sizeof(Evidence) + sizeof(double) + FEWEST_SLOTS * sizeof(uint32))
+	(sizeof(Tid) + sizeof(Evidence) + sizeof(double) + FEWEST_SLOTS * sizeof(uint16))
 
 static inline uint32
 first_slot(Tid tid, int bits)
@@ -49,14 +55,14 @@ tally_create(MemoryContext context)
 	tally->tids = MemoryContextAllocZero(context, sizeof(Tid));
 	tally->evidence = MemoryContextAllocZero(context, sizeof(Evidence));
 	tally->distances = MemoryContextAlloc(context, sizeof(double));
-	tally->slots = MemoryContextAlloc(context, sizeof(uint32));
+	tally->slots = MemoryContextAlloc(context, sizeof(uint16));
 	allocate(tally, LEAST_CAPACITY);
 	return tally;
 }
 
 /* The slot that has the row, or the free one where it would go. */
-static pg_attribute_always_inline uint32 *
-find_slot(uint32 *slots, int bits, const Tid *tids, Tid tid)
+static pg_attribute_always_inline uint16 *
+find_slot(uint16 *slots, int bits, const Tid *tids, Tid tid)
 {
 	uint32 slot = first_slot(tid, bits);
 
@@ -82,7 +88,7 @@ static void
 clear_slots(Tally *tally)
 {
 	if (tally->is_indexed && tally->offset_bits == 0)
-		memset(tally->slots, 0, sizeof(uint32) << tally->slot_bits);
+		memset(tally->slots, 0, sizeof(uint16) << tally->slot_bits);
 	else if (tally->is_indexed)
 	{
 		for (int row = 1; row <= tally->count; row++)
@@ -98,7 +104,7 @@ choose_slots(Tally *tally, int rows)
 	int offset_bits = bits_needed((uint16) tally->bits_seen);
 	int block_bits = bits_needed(tally->bits_seen >> 16);
 	int64 most = Min((int64) rows * MOST_DIRECT_SLOTS,
-					 Min((int64) work_mem * 256 / (int) sizeof(uint32), MOST_CAPACITY));
+					 Min((int64) work_mem * 256 / (int) sizeof(uint16), MOST_SLOTS));
 
 	tally->offset_bits = offset_bits;
 	tally->slot_bits = offset_bits + block_bits;
@@ -112,8 +118,8 @@ choose_slots(Tally *tally, int rows)
 	}
 	if (1 << tally->slot_bits > tally->slot_capacity)
 	{
-		tally->slots = repalloc(tally->slots, sizeof(uint32) << tally->slot_bits);
-		memset(tally->slots, 0, sizeof(uint32) << tally->slot_bits);
+		tally->slots = repalloc(tally->slots, sizeof(uint16) << tally->slot_bits);
+		memset(tally->slots, 0, sizeof(uint16) << tally->slot_bits);
 		tally->slot_capacity = 1 << tally->slot_bits;
 	}
 }
@@ -253,19 +259,28 @@ has_room(const Tally *tally, int more)
 									: rows * FEWEST_SLOTS <= 1 << tally->slot_bits);
 }
 
-/* A new row is written at the end whether or not it is new, to save a branch. */
+/*
+ * Whether a row is new cannot be predicted, so the loop does not branch on that.  It
+ * notes every posting as the next new row's first, and moves on only if the row was
+ * new.
+ */
 static pg_attribute_always_inline int
 admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool is_direct,
 		   bool is_whole, Sighting *sightings)
 {
 	const Tally fixed = *tally;
-	uint32 next = fixed.count + 1;
+	uint8 first_postings[TALLY_BATCH + 1];
+	uint32 first_new = fixed.count + 1;
+	uint32 next = first_new;
 	int found = 0;
 
+	for (int i = 0; is_direct && i < count; i++)
+		__builtin_prefetch(
+			&fixed.slots[direct_slot(postings[i].tid, fixed.offset_bits)]);
 	for (int i = 0; i < count; i++)
 	{
 		Tid tid = postings[i].tid;
-		uint32 *slot;
+		uint16 *slot;
 		uint32 row;
 		uint32 is_new;
 
@@ -276,10 +291,18 @@ admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool is_direc
 		is_new = *slot == 0;
 		row = *slot | (next & -is_new);
 		*slot = row;
-		fixed.tids[next] = tid;
-		fixed.evidence[next] = (Evidence){.length = postings[i].length};
+		if (!is_direct)
+			fixed.tids[next] = tid;
+		first_postings[next - first_new] = i;
 		next += is_new;
 		sightings[found++] = (Sighting){row, postings[i].place};
+	}
+	for (uint32 row = first_new; row < next; row++)
+	{
+		const PlacedPosting *posting = &postings[first_postings[row - first_new]];
+
+		fixed.tids[row] = posting->tid;
+		fixed.evidence[row] = (Evidence){.length = posting->length};
 	}
 	tally->count = (int) next - 1;
 	tally->admitted = tally->count;

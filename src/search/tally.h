@@ -36,7 +36,7 @@ typedef struct Tally
 	double *distances; /* for the caller to fill */
 
 	/* A row's number, or 0.  Slots that are not in use stay 0. */
-	uint32 *slots;
+	uint16 *slots;
 	int slot_capacity;
 	int slot_bits;
 	bool is_indexed;

@@ -37,23 +37,36 @@ downlink_in_order(const Inner *node, int position)
 	return downlink_at(page, number);
 }
 
-/* The position of the child that covers the key. */
+static inline bool
+starts_by(const Inner *node, int position, Downlink wanted)
+{
+	const Downlink *link = downlink_in_order(node, position);
+
+	return (link->key_head < wanted.key_head) |
+		   ((link->key_head == wanted.key_head) & (link->key_rest <= wanted.key_rest));
+}
+
+/*
+ * The position of the child that covers the key.  The search goes by quarters while it
+ * can, since the processor makes the three comparisons at once.
+ */
 int
 inner_search(Inner node, TreeKey key)
 {
-	const char *page = node.page;
 	Downlink wanted = downlink_make(key, InvalidBlockNumber);
+	int count = node_header(node.page)->count;
 	int position = 0;
 
-	for (int count = node_header(page)->count; count > 1; count -= count / 2)
+	for (; count >= 4; count -= count / 4 * 3)
 	{
-		const Downlink *link = downlink_in_order(&node, position + count / 2);
-		bool at_or_before =
-			(link->key_head < wanted.key_head) |
-			((link->key_head == wanted.key_head) & (link->key_rest <= wanted.key_rest));
+		int step = count / 4;
 
-		position += at_or_before * (count / 2);
+		position += step * (starts_by(&node, position + step, wanted) +
+							starts_by(&node, position + 2 * step, wanted) +
+							starts_by(&node, position + 3 * step, wanted));
 	}
+	for (; count > 1; count -= count / 2)
+		position += starts_by(&node, position + count / 2, wanted) * (count / 2);
 	return position;
 }
 

@@ -113,6 +113,17 @@ run_form(const PostingRun *run, int i)
 	return (Form){(uint16) Min(code, PG_UINT16_MAX)};
 }
 
+/* Ask the processor for the start of a stretch of a column, so that the misses overlap.
+ */
+static inline void
+column_prefetch(const uint8 *data, int width, int first, int last)
+{
+	const uint8 *start = data + first * width;
+
+	for (int offset = 0; offset < Min((last - first) * width, 1024); offset += 64)
+		__builtin_prefetch(start + offset);
+}
+
 /* Called with the leaf locked, so it must be brief. */
 typedef void (*RunVisitor)(const PostingRun *run, void *state);
 
