@@ -79,6 +79,21 @@ SELECT try(statement), keys(statement) FROM unnest(ARRAY[
 	$$SELECT a.id, b.id FROM serps a JOIN serps b USING (tenant, locale) WHERE a.tenant = 1 AND a.locale = 'de' AND a.ranking <~> b.ranking < 0.2$$,
 	'SELECT number, id FROM (probes CROSS JOIN locales) LEFT JOIN serps ON tenant = number::bigint AND locale = name AND ranking <~> query < 0.5',
 	$$SELECT number, id FROM probes, LATERAL (SELECT id FROM serps WHERE tenant = number AND locale = 'de' ORDER BY ranking <~> query, id LIMIT 5) _$$]) statement;
+
+-- The arms of an OR draw on the join's other conditions.  Rows are made dear, as in a large scope.
+SET cpu_tuple_cost = 1;
+SET enable_indexscan = off;
+SET enable_bitmapscan = on;
+SELECT try(statement), keys(statement) FROM unnest(ARRAY[
+	'tenant = number AND (ranking <~> query < 0.5 OR topk_overlap(ranking, query) >= 7)',
+	$$tenant = number AND (ranking <~> '[1,2,3,5,4]' < 0.5 OR ranking <~> '[2,1,3,6]' < 0.4)$$,
+	'(tenant = number OR tenant IS NULL) AND ranking <~> query < 0.5',
+	'(tenant = 1 OR tenant IS NULL) AND ranking <~> query < 0.5']) condition,
+	unnest('{JOIN,LEFT JOIN}'::text[]) kind,
+	format($$SELECT number, id FROM probes %s serps ON locale = 'de' AND %s$$, kind, condition) statement;
+SET enable_indexscan = on;
+SET enable_bitmapscan = off;
+RESET cpu_tuple_cost;
 RESET enable_hashjoin;
 RESET enable_mergejoin;
 

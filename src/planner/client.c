@@ -3,7 +3,7 @@
  *
  * A function's statements pass through the same planner as the client's, and a policy
  * or a constraint may rely on their answers.  So the answer is "no" until it is proven:
- * the planner hook must have been given this very query, with the client's own text.
+ * the planner hook must have been given the statement with the client's own text.
  * A statement whose planning loads this library is not seen by the hook, and so is not
  * taken for the client's.
  */
@@ -19,8 +19,8 @@
 
 static planner_hook_type next_planner_hook;
 
-/* The query that is being planned, if the client sent it; otherwise NULL. */
-static const Query *client_query;
+/* Said of the innermost statement that is being planned. */
+static bool client_sent_it;
 
 /*
  * While the server runs the client's statement itself, the only context that it adds
@@ -79,19 +79,19 @@ static PlannedStmt *
 on_planning(Query *query, const char *text, int options,
 			ParamListInfo parameters AND_EXPLAIN_PARAMETER)
 {
-	const Query *outer = client_query; /* planning can call a function that plans */
+	bool outer = client_sent_it; /* planning can call a function that plans */
 	planner_hook_type next =
 		next_planner_hook != NULL ? next_planner_hook : standard_planner;
 	PlannedStmt *volatile plan = NULL;
 
-	client_query = is_outside_functions() && is_client_text(text) ? query : NULL;
+	client_sent_it = is_outside_functions() && is_client_text(text);
 	PG_TRY();
 	{
 		plan = next(query, text, options, parameters AND_EXPLAIN_ARGUMENT);
 	}
 	PG_FINALLY();
 	{
-		client_query = outer;
+		client_sent_it = outer;
 	}
 	PG_END_TRY();
 	return plan;
@@ -105,9 +105,7 @@ watch_client_statements(void)
 }
 
 bool
-is_from_client(const PlannerInfo *root)
+is_from_client(void)
 {
-	while (root->parent_root != NULL)
-		root = root->parent_root;
-	return root->parse == client_query;
+	return client_sent_it;
 }

@@ -112,5 +112,5 @@ is_own_scan(PlannerInfo *root, const RelOptInfo *rel)
 		if (holds_foreign_text(level))
 			return false;
 	}
-	return is_from_client(root) || user_owns_table(root, rel);
+	return is_from_client() || user_owns_table(root, rel);
 }

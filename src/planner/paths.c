@@ -124,6 +124,7 @@ copy_table(Access *access)
 	copy->baserestrictinfo = with_stand_ins(access, copy->baserestrictinfo);
 	copy->joininfo = list_concat(with_stand_ins(access, copy->joininfo),
 								 stand_ins_for_equalities(access));
+	copy->joininfo = list_concat(copy->joininfo, joined_ors(access, copy));
 	copy->indexlist = copy->pathlist = copy->partial_pathlist = copy->ppilist = NIL;
 	foreach(cell, access->rel->indexlist)
 		copy->indexlist =

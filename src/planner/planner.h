@@ -35,6 +35,9 @@ extern List *with_stand_ins(Access *access, List *restrictions);
 extern List *stand_ins_for_equalities(Access *access);
 extern IndexClause *with_source(const Access *access, const IndexClause *clause);
 
+/* joined_ors.c */
+extern List *joined_ors(const Access *access, const RelOptInfo *copy);
+
 /* search_keys.c */
 extern List *search_keys(const Access *access, IndexOptInfo *index, List *matched);
 
@@ -50,7 +53,7 @@ extern void speed_up_filters(PlannerInfo *root, RelOptInfo *rel);
 
 /* client.c */
 extern void watch_client_statements(void);
-extern bool is_from_client(const PlannerInfo *root);
+extern bool is_from_client(void);
 
 /* own_query.c */
 extern bool is_own_scan(PlannerInfo *root, const RelOptInfo *rel);

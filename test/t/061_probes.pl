@@ -18,12 +18,13 @@ my $count = "SELECT count(*) AS n $near";
 $node->safe_psql(
 	'postgres', 'CREATE EXTENSION ktlsh;' . lists_script(2000) . qq{
 	INSERT INTO lists VALUES (-1, '[-1,-2,-3,-4,-5,-6,-7,-8,-9,-10]');
+	CREATE TABLE lists_other AS SELECT id FROM lists;
 	ANALYZE;
 	CREATE ROLE owner;
 	CREATE ROLE reader;
 	CREATE ROLE member IN ROLE owner;
 	ALTER TABLE lists OWNER TO owner;
-	GRANT SELECT ON lists TO PUBLIC;});
+	GRANT SELECT ON lists, lists_other TO PUBLIC;});
 like($node->safe_psql('postgres', "EXPLAIN $count"), qr/lists_ranking/, 'the query uses the index');
 is($node->safe_psql('postgres', "SET enable_indexscan = off; SET enable_bitmapscan = off; $count"),
 	1, 'a sequential scan finds the row');
@@ -55,6 +56,9 @@ for my $protocol (sort keys %protocols)
 {
 	for my $statements (
 		[$count],
+
+		# The server plans a copy of a query whose outer join it has made an inner one.
+		[ $count =~ s/FROM lists/FROM lists_other LEFT JOIN lists USING (id)/r ],
 		["COPY ($count) TO STDOUT"],
 		[ "PREPARE p AS $count", 'EXECUTE p' ],
 		[ "PREPARE p AS $count", 'EXPLAIN EXECUTE p', 'EXECUTE p' ],
