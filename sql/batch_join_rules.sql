@@ -94,6 +94,15 @@ ROLLBACK;
 DROP OWNED BY regress_batch_reader;
 DROP ROLE regress_batch_reader;
 
+-- A kept plan from the genetic optimizer, which frees the memory of each join that it tries.
+BEGIN;
+SET LOCAL geqo_threshold = 2;
+SET LOCAL plan_cache_mode = force_generic_plan;
+PREPARE kept (numeric) AS SELECT count(*) FROM few a JOIN few b ON topk_overlap(a.ranking, b.ranking) > $1;
+EXECUTE kept (3.5);
+SELECT count(*) FROM memory_joins('EXECUTE kept (3.5)');
+COMMIT;
+
 -- Writes, also to a table with partitions, and a cursor that goes back.
 CREATE TABLE parts (LIKE few) PARTITION BY RANGE (id);
 CREATE TABLE low PARTITION OF parts FOR VALUES FROM (0) TO (100);

@@ -27,13 +27,18 @@ may_execute(Oid role, Oid function)
 #endif
 }
 
-/* A cached plan must be made again if the answer could change. */
+/*
+ * A cached plan must be made again if the answer could change.  The note of that must
+ * outlast the short-lived memory in which the genetic optimizer tries out a join.
+ */
 static bool
 is_forbidden(Oid function, void *planner)
 {
 	PlannerInfo *root = planner;
+	MemoryContext caller = MemoryContextSwitchTo(root->planner_cxt);
 
 	record_plan_function_dependency(root, function);
+	MemoryContextSwitchTo(caller);
 	if (may_execute(ACL_ID_PUBLIC, function))
 		return false;
 	root->glob->dependsOnRole = true;
