@@ -104,7 +104,7 @@ FROM generate_series(1, 3) least;
 SELECT result, table_pages < pages('sparse') + 20
 FROM work('sparse', $$SELECT id FROM sparse ORDER BY ranking <~> '[7,-1,-2]', id LIMIT 10$$);
 
--- A freak row costs the searches only itself, and once it is vacuumed, no fetch.
+-- A freak row costs the searches only itself, and once it is vacuumed, nothing.
 CREATE TABLE long AS SELECT id, items(id, id % 300, 30, 2000, 1.5)::topk AS ranking FROM generate_series(1, 3000) id;
 CREATE INDEX ON long USING ktlsh (ranking);
 CREATE VIEW searches_of_freaks AS SELECT number, result, table_pages, index_pages FROM (VALUES
@@ -140,8 +140,22 @@ DELETE FROM sparse WHERE id = 0;
 DELETE FROM long WHERE id = 0;
 CALL wait_until_dead();
 VACUUM (FREEZE, INDEX_CLEANUP on) sparse, long;
-SELECT number, now.result, now.table_pages = before.table_pages AS same_fetches, now.index_pages - before.index_pages <= 30 AS few_pages
+SELECT number, now.result, now.table_pages = before.table_pages AS same_fetches, now.index_pages - before.index_pages <= 2 AS same_pages
 FROM searches_of_freaks now JOIN before USING (number);
 SELECT rows, ktlsh_check('sparse_ranking_idx') FROM ktlsh_stats('sparse_ranking_idx');
+
+-- So does a short row, which would have a search read more lists.  Another brings that back.
+CREATE VIEW lists_read AS SELECT buckets FROM ktlsh_explain('long_ranking_idx', items(5, 5, 30, 2000, 1.5)::topk, 0.1);
+SET ktlsh.scheme = inverted_drop;
+SELECT * FROM lists_read;
+INSERT INTO long VALUES (0, '[1]');
+SELECT * FROM lists_read;
+DELETE FROM long WHERE id = 0;
+CALL wait_until_dead();
+VACUUM (FREEZE, INDEX_CLEANUP on) long;
+SELECT * FROM lists_read;
+INSERT INTO long VALUES (0, '[1]'), (0, '[[1,2]]');
+SELECT *, ktlsh_check('long_ranking_idx') FROM lists_read;
+SELECT compared($$SELECT id FROM long WHERE topk_rbo(ranking, '[[1,2]]') > 0.7$$);
 
 DROP SCHEMA scratch CASCADE;

@@ -118,6 +118,9 @@ extern IndexBuildResult *ktlsh_build(Relation heap, Relation index, IndexInfo *i
 extern void ktlsh_build_empty(Relation index);
 extern char *ktlsh_build_phase_name(int64 phase);
 
+/* forget.c */
+extern void forget_dead_forms(Tree *tree, const FormSet *live);
+
 /* vacuum.c */
 extern IndexBulkDeleteResult *ktlsh_bulk_delete(IndexVacuumInfo *info,
 												IndexBulkDeleteResult *result,

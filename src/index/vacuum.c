@@ -12,6 +12,7 @@ typedef struct Deletion
 	IndexBulkDeleteCallback is_dead;
 	void *state;
 	IndexBulkDeleteResult *result;
+	FormSet live;
 } Deletion;
 
 static bool
@@ -29,6 +30,11 @@ posting_is_dead(const Posting *posting, void *state)
 		deletion->result->tuples_removed += dead;
 		deletion->result->num_index_tuples += !dead;
 	}
+
+	/* The bare form stands for an empty ranking. */
+	if (!dead && (form_kind(posting->form) != POSTING_BARE ||
+				  bucket_subkey(posting->key.bucket) == 0))
+		form_set_add(&deletion->live, posting->form);
 	return dead;
 }
 
@@ -74,6 +80,7 @@ ktlsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *result,
 		*result = before;
 	}
 	result->pages_newly_deleted += tree_prune(&tree, posting_is_dead, &deletion);
+	forget_dead_forms(&tree, &deletion.live);
 	return result;
 }
 

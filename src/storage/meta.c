@@ -5,6 +5,7 @@
 
 #include "access/generic_xlog.h"
 
+#include "compat.h"
 #include "storage/page.h"
 
 StaticAssertDecl(PAGE_START + sizeof(TreeMeta) <= PAGE_END,
@@ -97,6 +98,7 @@ tree_read_meta(Tree *tree, TreeMeta *meta)
 {
 	Buffer buffer = lock_meta(tree, BUFFER_LOCK_SHARE);
 
+	test_for_old_snapshot(tree->snapshot, tree->index, BufferGetPage(buffer));
 	meta_copy(meta, meta_of(BufferGetPage(buffer)));
 	UnlockReleaseBuffer(buffer);
 }
@@ -137,6 +139,24 @@ tree_note_row(Tree *tree, Form form, int high_water)
 		meta.version = TREE_FORMAT_VERSION;
 	form_set_add(&meta.forms, form);
 	meta.high_water = Max(meta.high_water, high_water);
+	meta_write(page, &meta);
+	GenericXLogFinish(record);
+	UnlockReleaseBuffer(buffer);
+}
+
+void
+tree_forget_rows(Tree *tree, const FormSet *forms, bool high_water)
+{
+	Buffer buffer = lock_meta(tree, BUFFER_LOCK_EXCLUSIVE);
+	GenericXLogState *record = GenericXLogStart(tree->index);
+	Page page = GenericXLogRegisterBuffer(record, buffer, 0);
+	TreeMeta meta;
+
+	meta_copy(&meta, meta_of(page));
+	for (size_t i = 0; i < lengthof(forms->words); i++)
+		meta.forms.words[i] &= ~forms->words[i];
+	if (high_water)
+		meta.high_water = 0;
 	meta_write(page, &meta);
 	GenericXLogFinish(record);
 	UnlockReleaseBuffer(buffer);

@@ -42,12 +42,15 @@ typedef struct TreeMeta
 	uint32 variant;	   /* the owner's options, frozen at build */
 	uint16 high_water; /* the greatest of a number that the owner notes for each row */
 	uint16 threshold;  /* the owner's too, and frozen; 0 before version 3 */
-	FormSet forms;	   /* every form that a row has had; none is ever removed */
+	FormSet forms;	   /* of all rows, and perhaps of some that are gone */
 } TreeMeta;
 
 /* meta.c */
 extern void tree_read_meta(Tree *tree, TreeMeta *meta);
 extern void tree_note_row(Tree *tree, Form form, int high_water);
+
+/* No one may be inserting, nor have inserted since the caller saw what is gone. */
+extern void tree_forget_rows(Tree *tree, const FormSet *forms, bool high_water);
 
 /* page.c */
 extern void tree_report_damage(const Tree *tree, BlockNumber block, const char *detail)
@@ -193,5 +196,9 @@ extern bool tree_contains(Tree *tree, const Posting *posting, BlockNumber *block
 
 /* walk.c: visit, in key order and with no lock held, the lists before "end". */
 extern void tree_walk(Tree *tree, uint32 end, PostingVisitor visit, void *state);
+
+/* The same, but ask before each leaf whether to stop.  Returns false if it did stop. */
+extern bool tree_walk_until(Tree *tree, uint32 end, PostingVisitor visit, void *state,
+							bool (*must_stop)(Relation index));
 
 #endif

@@ -28,12 +28,15 @@ walk_copied_leaf(Walk *walk, BlockNumber block, TreeKey from, uint64 end)
 	}
 }
 
-void
-tree_walk(Tree *tree, uint32 end, PostingVisitor visit, void *state)
+bool
+tree_walk_until(Tree *tree, uint32 end, PostingVisitor visit, void *state,
+				bool (*must_stop)(Relation index))
 {
 	Walk walk = {tree, visit, state, palloc(LEAF_MAX_POSTINGS * sizeof(Posting))};
+	TreeKey key = KEY_LOWEST;
 
-	for (TreeKey key = KEY_LOWEST; bucket_list(key.bucket) < end;
+	for (; bucket_list(key.bucket) < end &&
+		   (must_stop == NULL || !must_stop(tree->index));
 		 key = node_header(walk.copy.data)->high)
 	{
 		Buffer buffer;
@@ -47,4 +50,11 @@ tree_walk(Tree *tree, uint32 end, PostingVisitor visit, void *state)
 		walk_copied_leaf(&walk, block, key, end);
 	}
 	pfree(walk.postings);
+	return bucket_list(key.bucket) >= end;
+}
+
+void
+tree_walk(Tree *tree, uint32 end, PostingVisitor visit, void *state)
+{
+	tree_walk_until(tree, end, visit, state, NULL);
 }
