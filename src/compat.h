@@ -5,6 +5,7 @@
 #define KTLSH_COMPAT_H
 
 #include "access/amapi.h"
+#include "access/heapam.h"
 #include "access/tableam.h"
 #include "catalog/pg_am_d.h"
 #include "commands/vacuum.h"
@@ -55,20 +56,21 @@ DirectInputFunctionCallSafe(PGFunction input, char *text, Oid parameter, int32 t
 #endif
 
 /* Unpin the page of the row that was fetched last.  From 19, a reset keeps the pin. */
-static inline IndexFetchTableData *
-release_fetched_page(IndexFetchTableData *fetch, MemoryContext context)
+static inline void
+release_fetched_page(IndexFetchTableData *fetch)
 {
-#if PG_VERSION_NUM >= 190000
-	MemoryContext caller = MemoryContextSwitchTo(context);
-	Relation table = fetch->rel;
-
-	table_index_fetch_end(fetch);
-	fetch = table_index_fetch_begin(table);
-	MemoryContextSwitchTo(caller);
-#else
 	table_index_fetch_reset(fetch);
+#if PG_VERSION_NUM >= 190000
+	if (fetch->rel->rd_tableam == GetHeapamTableAmRoutine())
+	{
+		IndexFetchHeapData *heap_fetch = (IndexFetchHeapData *) fetch;
+
+		if (BufferIsValid(heap_fetch->xs_cbuf))
+			ReleaseBuffer(heap_fetch->xs_cbuf);
+		heap_fetch->xs_cbuf = InvalidBuffer;
+		heap_fetch->xs_blk = InvalidBlockNumber;
+	}
 #endif
-	return fetch;
 }
 
 /* What a handler returns.  Up to 18 the server frees it; from 19 it keeps the pointer.

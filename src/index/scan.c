@@ -435,7 +435,12 @@ ktlsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 	{
 		if (state->has_no_rows ||
 			!(ordered ? next_ordered(scan, &tid) : rounds_next(state->rounds, &tid)))
+		{
+			/* A cursor may stay open for long, and VACUUM may wait for this page. */
+			if (scan->xs_heapfetch != NULL)
+				release_fetched_page(scan->xs_heapfetch);
 			return false;
+		}
 	} while (state->recheck != NULL && !recheck_row(state->recheck, tid));
 	tid_to_pointer(tid, &scan->xs_heaptid);
 	test_row_for_old_snapshot(scan->xs_snapshot, scan->heapRelation, &scan->xs_heaptid);

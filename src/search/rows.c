@@ -252,10 +252,8 @@ void
 row_reader_release(RowReader *reader)
 {
 	ExecClearTuple(reader->slot);
-	/* A shared fetch is the executor's to release. */
-	if (reader->fetch == reader->own_fetch)
-		reader->fetch = reader->own_fetch =
-			release_fetched_page(reader->fetch, reader->executor->es_query_cxt);
+	/* A shared fetch is released when the scan ends. */
+	release_fetched_page(reader->own_fetch);
 }
 
 void
