@@ -25,8 +25,6 @@
 #define RANGE_ROW_COST 10	/* sorting a TID */
 #define ORDERED_ROW_COST 70 /* two queues, and a fetch of our own */
 
-#define LONGEST_SKETCHED 24
-
 /* With places, later lists are read to rule rows out, and some rows still miss. */
 #define PLACE_LIST_FACTOR 2.5
 #define PLACE_FETCHES_A_MATCH 2

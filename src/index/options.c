@@ -10,12 +10,6 @@
 /* The free space takes some forty inserts a leaf before the first split. */
 #define DEFAULT_FILLFACTOR 85
 
-/*
- * On search results of this length, sketches are up to twice as fast as places, in six
- * times the space.  By 32 items they keep that lead only for a narrow radius.
- */
-#define LONGEST_SKETCHED 24
-
 typedef struct Options
 {
 	int32 varlena_header;

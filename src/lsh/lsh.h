@@ -28,6 +28,12 @@ typedef uint32 Scope;
 
 #define SCOPE_BITS 30
 
+/*
+ * On search results of this length, sketches are up to twice as fast as places, in six
+ * times the space.  By 32 items they keep that lead only for a narrow radius.
+ */
+#define LONGEST_SKETCHED 24
+
 /* How an index files its rows.  It is fixed when the index is built. */
 typedef struct Layout
 {
