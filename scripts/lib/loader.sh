@@ -10,8 +10,14 @@ loader_options=()
 # a file, keep it and its value, and set "taken" to how many arguments those are.
 take_loader_option() {
 	case ${1%%=*} in
+	--down | --row-names | --keep-scores)
+		taken=1
+		loader_options+=("$1")
+		return
+		;;
 	-k | --top | --skip | --format | --encoding | --separator | --header | --decimal) ;;
-	--key | --item | --rank | --score | --cells | --split) ;;
+	--key | --item | --rank | --score | --cells | --split | --columns | --weight) ;;
+	--sheet | --start | --totals | --ids | --shape | --rows) ;;
 	*) return 1 ;;
 	esac
 	if [[ $1 == *=* ]]; then taken=1; else taken=2; fi
@@ -35,6 +41,9 @@ read_rankings() {
 		file=$WORK/input
 	fi
 	run_loader load "${loader_options[@]}" "$file" || status=$?
+	if ((status == 0)) && grep -aq '^  options: --format qrels' "$WORK/load.err"; then
+		die "$1 holds judgments, and no rankings; give --format lines if each line is one"
+	fi
 	if ((${#loader_options[@]} == 0)) &&
 		{ ((status != 0)) || ! head -1 "$WORK/load.err" | grep -aqE ': (one list a line|JSON),'; } &&
 		run_loader lines --format=lines "$file" &&

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from ktlsh_load.main import load
 from ktlsh_load.options import parse_options
-from ktlsh_load.spool import Spool
 
 SAMPLES = Path(__file__).parent / "samples"
+# The options that are no part of a reading, and how many words each takes.
+WHERE_TO_LOAD = {"--table": 2, "--append": 1, "--no-index": 1}
 
 # The options and the right rankings of each file in samples/ that loads.
 RIGHT = {
@@ -39,12 +40,93 @@ RIGHT = {
     "stays-text.csv": ("", r'["\\.","\\! echo hi"]'),
 }
 
+LUNCHES = '["Pasta","Soup","Salad"] ["Soup","Salad","Pasta"]'
+COUNTED = '["Ash"]x40 ["Elm","Oak"]x25 ["Ash","Oak","Elm"]x1'
+
+# The same for the samples that are shaped like exports. "x3" is a weight. With no
+# option, each gives the same rankings, or a question that offers them.
+EXPORTS = {
+    "importances-by-fold.csv": (
+        "--down --item feature --cells scores --columns 'fold_*'",
+        '["income","age","tenure","region"] ["income","tenure","age","region"] '
+        '["region","age","income","tenure"]',
+    ),
+    "lists-down-columns.tsv": (
+        "--down",
+        '["GA1","GB2","GC3","GD4"] ["GB2","GA1","GD4","GC3"] ["GA1","GC3","GB2","GE5"]',
+    ),
+    "empty-bracket-column.csv": (
+        "--key benchmark --item model --score score",
+        '["beta","alpha","gamma"] ["alpha","beta"]',
+    ),
+    "leaderboard-with-url.csv": (
+        "--key 0 --item model",
+        '["alpha-large","beta","alpha-small"]',
+    ),
+    "points-with-zeros.csv": ("--key voter --skip 0", '["Ash","Elm"] ["Oak"]'),
+    "query-named-total.csv": ("", "[5,6] [700,900]"),
+    "short-first-ballot.csv": (
+        "--header 0",
+        '["Star Wars","Blade Runner"] ["Alien","Heat","Up","Big","Jaws"] '
+        '["Heat","Alien","Up","Jaws","Big"] ["Up","Heat","Alien","Big","Jaws"]',
+    ),
+    "rank-vectors.txt": (
+        "--header 0 --cells ranks --skip 0",
+        "[3,1,2] [1,4] [2,5,1,4]",
+    ),
+    "counted-ballots.blt": ("", COUNTED),
+    "counted-ballots.csv": ("", COUNTED + ' ["Oak","Elm"]x2'),
+    "counted-ballots.abif": (
+        "",
+        '["Ash","Elm","Oak"]x40 ["Elm",["Ash","Oak"]]x25 ["Oak"]x9',
+    ),
+    "cvr-coded-header.csv": ("--skip undervote", '["Ash","Elm"] ["Oak","Ash"]'),
+    "sets-in-places.csv": (
+        "--columns 'Ranking_*' --weight Weight",
+        '["Ash","Elm","Oak"]x2 [["Elm","Oak"],"Ash"]x1',
+    ),
+    "qualtrics.csv": ("--cells ranks --columns 'Q2_*'", LUNCHES),
+    "qualtrics-tabs-in-question.csv": ("--cells ranks --columns 'Q2_*'", LUNCHES),
+    "qualtrics-long-header.csv": ("--cells ranks --columns 'Q2_*'", LUNCHES),
+    "surveymonkey.csv": (
+        "--cells ranks --columns 'Order the lunches*'",
+        LUNCHES + " []",
+    ),
+    "ballot-of-ranks.json": (
+        "--cells ranks --weight count",
+        '["Ash","Elm","Oak"]x3 ["Elm","Oak","Ash"]x1',
+    ),
+    "ranks-with-a-tie.json": ("--cells ranks", '["a",["b","c"],"d"]'),
+    "large-scores.json": ("--cells scores", '["a","b"] ["a","b"]'),
+    "chart-two-part-item.json": (
+        "--key date --item data.song --item data.artist --rank data.this_week",
+        '["Home - The Elms","Rain - Oak","Home - Ash Trio"]',
+    ),
+    "nested-query.jsonl": ("--key query.qid", '["a","b"] ["c","a"]'),
+    "search-api.json": (
+        "--key search_parameters.q --item organic_results",
+        '["https://a.example/","https://b.example/"]',
+    ),
+    "engine-response.json": ("--item hits.hits", '["a","b"]'),
+    "server-forms.txt": ("--format lines", "[1,[2,3]] [1,[2,3]]"),
+    "odd-spaces.run": ("--format trec", '["Foo\xa0Bar","b"]'),
+}
+
 
 @dataclass
 class Result:
     status: int
     report: str
     sql: str
+
+    @property
+    def options(self):
+        return re.search("^  options: (.*)", self.report, re.M)[1]
+
+    @property
+    def candidates(self):
+        """The options that a question offers, each with its first ranking."""
+        return dict(re.findall(r"^    (--.*)\n {8}(.*)", self.report, re.M))
 
     @property
     def rows(self):
@@ -57,9 +139,12 @@ class Result:
 
     @property
     def rankings(self):
-        """As the server prints them, between spaces."""
-        texts = (printed(json.loads(row["ranking"] or "null")) for row in self.rows)
-        return " ".join(texts)
+        """As the server prints them, between spaces, each with any numeric weight."""
+        weight = "x{weight}" if '"weight" numeric' in self.sql else ""
+        return " ".join(
+            printed(json.loads(row["ranking"] or "null")) + weight.format(**row)
+            for row in self.rows
+        )
 
     @property
     def keys(self):
@@ -80,13 +165,26 @@ def printed(value):
     return json.dumps(value, ensure_ascii=False)
 
 
-def run(content, options=""):
-    Path("input").write_bytes(content.encode() if isinstance(content, str) else content)
+def run_on(arguments):
     out, err = io.TextIOWrapper(io.BytesIO()), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-        arguments = [*shlex.split(options), "input"]
-        status = load(parse_options(arguments), Spool(io.BytesIO()))
+        status = load(parse_options(arguments), io.BytesIO())
     return Result(status, err.getvalue(), out.buffer.getvalue().decode())
+
+
+def run(content, options=""):
+    """Whatever loads must give the same SQL with the options that the report prints."""
+    Path("input").write_bytes(content.encode() if isinstance(content, str) else content)
+    arguments = [*shlex.split(options), "input"]
+    result = run_on(arguments)
+    if result.status == 0:
+        pinned = ["input", *shlex.split(result.options)]
+        for at, word in enumerate(arguments):
+            pinned += arguments[at : at + WHERE_TO_LOAD.get(word, 0)]
+        again = run_on(pinned)
+        assert again.sql == result.sql, (content[:300], result.report, again.report)
+        assert again.options == result.options, (result.report, again.report)
+    return result
 
 
 def reads(content, rankings, options="", says="", keys=None):
@@ -109,3 +207,11 @@ def asks(content, options, rankings):
     for option in re.findall(r"--\w+", options):
         refuses(content, option, status=3)
     reads(content, rankings, options)
+
+
+def offers(content, options, rankings, given=""):
+    """It asks, and shows the first of the rankings beside options that give all."""
+    result = run(content, given)
+    assert (result.status, result.sql) == (3, ""), (content[:300], result.report)
+    assert rankings.startswith(result.candidates.get(options, "?")), result.report
+    reads(content, rankings, f"{given} {options}")

@@ -40,8 +40,7 @@ def test_a_survey_with_three_header_rows():
         '"{""ImportId"":""a""}","{""ImportId"":""b""}","{""ImportId"":""c""}"\n'
         "R_1,2,1\nR_2,1,2\n"
     )
-    refuses(text, "--cells ranks", status=3)
-    refuses(text, "--header", "--cells ranks", 3)
+    asks(text, "--cells ranks", '["Up","Alien"] ["Alien","Up"]')
     reads(text, '["Up","Alien"] ["Alien","Up"]', "--cells ranks --header 2")
 
 
@@ -68,7 +67,8 @@ def test_made_up_column_names():
     reads("0,1,2\n" + long, '["b","a"] ["b"]', "--header 1 --key 0 --item 1 --rank 2")
     named = "Column 1,Column 2,Column 3\nann,a,b\nbob,b,a\n"
     asks(named, "--key 1", '["a","b"] ["b","a"]')
-    refuses("Judge 1,Judge 2\na,b\nb,d\nc,a\nd,c\n", "transpose", status=3)
+    judges = "Judge 1,Judge 2\na,b\nb,d\nc,a\nd,c\n"
+    asks(judges, "--down", '["a","b","c","d"] ["b","d","a","c"]')
 
 
 def test_what_numpy_and_r_write():

@@ -8,6 +8,7 @@ import pty
 import shlex
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 from support import RIGHT, SAMPLES, run
@@ -240,3 +241,35 @@ def test_progress_is_shown_only_on_a_terminal():
     os.close(ours)
     report = loader(input=b"id,items\n\x1b[2J,[1]\n").stderr
     assert b"[1]" in report and b"\r" not in report and b"\x1b" not in report
+
+
+def test_appending_to_a_table_named_as_the_stage():
+    start_afresh()
+    sql(run("[1,2,3]", "--table ktlsh_load").sql)
+    sql(run("[4,5,6]", "--table ktlsh_load --append").sql)
+    assert sql(RANKINGS + "ktlsh_load") == "[1,2,3] [4,5,6]"
+
+
+def test_judgments_weights_and_scores_have_their_types():
+    start_afresh()
+    sql(loader("judgments.qrels", cwd=SAMPLES).stdout)
+    sql(loader("--append", input=b"303 0 a;b 1\n").stdout)
+    assert sql("TABLE judgments").split("\n") == [
+        '301|{"D-17": 2, "E-40": 0}',
+        '302|{"E-40": 1}',
+        '303|{"a;b": 1}',
+    ]
+    sql(loader("counted-ballots.blt", "preflib.toi", cwd=SAMPLES).stdout)
+    assert sql("SELECT sum(weight) FROM rankings") == "83"
+    sql(loader("--keep-scores", "--table=runs", "trec.run", cwd=SAMPLES).stdout)
+    assert sql("SELECT scores -> 'E-40' FROM runs") == "9.75\n7.1"
+    done = loader("judgments.qrels", "trec.run", cwd=SAMPLES)
+    assert (done.returncode, done.stdout) == (1, b"")
+
+
+def test_a_suite_that_runs_no_test_fails():
+    main = Path(__file__).with_name("main.py")
+    done = subprocess.run(
+        [sys.executable, "-B", main, "test_none"], capture_output=True
+    )
+    assert done.returncode == 1 and b"no test test_none" in done.stderr

@@ -77,7 +77,7 @@ def test_tables_as_spreadsheets_save_them():
 def test_headers_in_any_case_and_order():
     reads("SCORE , Doc ID,QUERY\n1,a,q\n2,b,q\n", '["b","a"]', keys={"query": "q"})
     reads("Rank 10,Rank 2,Rank 1\nc,b,a\n", '["a","b","c"]')
-    reads(",Choices,\nvoter,1st,2nd\nv,a,b\n", '["a","b"]', says="skipped 1 row")
+    reads(",Choices,\nvoter,1st,2nd\nv,a,b\n", '["a","b"]', says="above line 2")
     reads(
         ",Films,,\nid,A,B,C\nr,2,1,3\ns,1,2,3\n",
         '["B","A","C"] ["A","B","C"]',

@@ -1,87 +1,168 @@
-"""Gather scored items by their list's key, in any order, and in linear time.
+"""Gather items and their numbers by their list's key, in any order, in linear time.
 
-Past a limit, what is held goes to temporary files by the hash of its key. Each of
-those, a small part of the input, is then gathered on its own.
+Most files keep each list's rows together. So the rows are first only written to a
+temporary file, with a hash of each run's key. If no hash comes twice, each run is a
+whole list, and reading that file back gives the lists.
+
+Otherwise the runs are spread over many temporary files by the hash of their key. Each
+of those, a small part of the input, is then gathered in memory on its own.
 """
 
 from __future__ import annotations
 
 import heapq
-import pickle
+import marshal
 import tempfile
-from typing import IO, Any, Callable, Iterator
+from array import array
+from contextlib import ExitStack
+from itertools import chain, compress
+from operator import ne
+from typing import IO, Any, Iterable, Iterator, Sequence
 
-from .rows import MAX_ITEM_BYTES, Scored, check_item
+from .rows import Number
 
 HELD_ITEMS = 100_000
 PARTS = 128
+ITEMS_READ_TOGETHER = 500
 
 Key = tuple[str, ...]
-Group = tuple[int, Key, list[Scored]]  # first comes the line on which it starts
+# The line on which a list starts, its key, its numbers, and what those order.
+Group = tuple[int, Key, list[Number], list[Any]]
 
 
-def unpickled(file: IO[bytes]) -> Iterator[Any]:
-    file.seek(0)
-    try:
-        while True:
-            yield pickle.load(file)
-    except EOFError:
-        return
+def write_batch(file: IO[bytes], batch: Any) -> None:
+    data = marshal.dumps(batch, 2)  # later versions spend time on shared references
+    file.write(len(data).to_bytes(8, "little") + data)
+
+
+def read_batches(file: IO[bytes]) -> Iterator[Any]:
+    """Several of these may read one file at the same time."""
+    position = 0
+    while True:
+        file.seek(position)
+        size = int.from_bytes(file.read(8), "little")
+        if size == 0:
+            return
+        position += 8 + size
+        yield marshal.loads(file.read(size))
+
+
+def packed(items: Sequence[Any]) -> str | list[Any]:
+    """One long text is far quicker to write and to read than many short ones."""
+    if isinstance(items[0], str):
+        text = "\0".join(items)
+        if text.count("\0") == len(items) - 1:
+            return text
+    return list(items)
 
 
 class Groups:
-    def __init__(self, on_progress: Callable[[], None]) -> None:
-        self._on_progress = on_progress
-        self._held: dict[Key, Group] = {}
-        self._held_items = 0
-        self._parts: list[IO[bytes]] = []
+    def __init__(self) -> None:
+        self._closing = ExitStack()
+        self._log = self._closing.enter_context(tempfile.TemporaryFile())
+        self._last_key: Key | None = None
+        # In parts, so that finding a repeat takes a set of only one part at a time.
+        self._hashes = [array("q") for _ in range(PARTS)]
+        self._are_apart = False
 
-    def add(self, line: int, key: Key, score: float, item: str) -> None:
-        """An item whose score is NaN is left out."""
-        if score != score:
+    def __del__(self) -> None:
+        self._closing.close()
+
+    def add(
+        self,
+        lines: Sequence[int],
+        keys: Sequence[Key],
+        numbers: Sequence[Any],
+        items: Sequence[Any],
+    ) -> None:
+        """Add rows, given as columns. A row whose number is None is left out."""
+        if None in numbers:
+            has_number = [number is not None for number in numbers]
+            lines, keys = [*compress(lines, has_number)], [*compress(keys, has_number)]
+            numbers = [*compress(numbers, has_number)]
+            items = [*compress(items, has_number)]
+        if not keys:
             return
-        group = self._held.get(key)
-        if group is None:
-            group = self._held[key] = (line, key, [])
-        if 4 * len(item) > MAX_ITEM_BYTES:
-            check_item(item, line)
-        group[2].append((score, item))
-        self._held_items += 1
-        if self._held_items == HELD_ITEMS:
-            self._spill()
+        starts = [0, *compress(range(1, len(keys)), map(ne, keys, keys[1:]))]
+        run_lines = [lines[start] for start in starts]
+        run_keys = [keys[start] for start in starts]
+        write_batch(self._log, (run_lines, run_keys, starts, [*numbers], packed(items)))
+        if not self._are_apart:
+            for code in map(hash, run_keys[run_keys[0] == self._last_key :]):
+                self._hashes[code % PARTS].append(code)
+            # A look at one part soon ends the hashing of a file that is all mixed.
+            first = self._hashes[0][:1000]
+            self._are_apart = len(set(first)) < len(first)
+        self._last_key = keys[-1]
 
-    def _spill(self) -> None:
-        self._parts = self._parts or [tempfile.TemporaryFile() for _ in range(PARTS)]
-        batches: list[list[Group]] = [[] for _ in self._parts]
-        for key, group in self._held.items():
-            batches[hash(key) % PARTS].append(group)
-        for part, batch in zip(self._parts, batches):
-            pickle.dump(batch, part)
-        self._held.clear()
-        self._held_items = 0
-
-    def _gather(self, part: IO[bytes]) -> None:
-        whole: dict[Key, Group] = {}
-        for batch in unpickled(part):
-            for piece in batch:
-                group = whole.setdefault(piece[1], piece)
-                if group is not piece:
-                    group[2].extend(piece[2])
-        part.seek(0)
-        part.truncate()
-        for group in whole.values():
-            pickle.dump(group, part)
+    def _runs(self) -> Iterator[Group]:
+        last: Group | None = None
+        for lines, keys, starts, numbers, items in read_batches(self._log):
+            items = items.split("\0") if isinstance(items, str) else items
+            ends = [*starts[1:], len(numbers)]
+            for line, key, start, end in zip(lines, keys, starts, ends):
+                if last and last[1] == key:
+                    last[2].extend(numbers[start:end])
+                    last[3].extend(items[start:end])
+                    continue
+                if last:
+                    yield last
+                last = (line, key, numbers[start:end], items[start:end])
+        if last:
+            yield last
 
     def __iter__(self) -> Iterator[Group]:
         """The groups, in the order in which they first appeared."""
-        if not self._parts:
-            yield from self._held.values()
-            return
-        self._spill()
-        for part in self._parts:
-            self._gather(part)
-        for group in heapq.merge(*map(unpickled, self._parts)):
-            self._on_progress()
-            yield group
-        for part in self._parts:
-            part.close()
+        with self._closing:
+            if all(len(set(part)) == len(part) for part in self._hashes):
+                yield from self._runs()
+            else:
+                yield from gathered(self._runs(), self._closing)
+
+
+def merged(runs: Iterable[Group], most_items: float) -> Iterator[list[Group]]:
+    """Join the runs of each key. Start afresh whenever so many items are held."""
+    held: dict[Key, Group] = {}
+    size = 0
+    for run in runs:
+        group = held.setdefault(run[1], run)
+        if group is not run:
+            group[2].extend(run[2])
+            group[3].extend(run[3])
+        size += len(run[2])
+        if size >= most_items:
+            yield list(held.values())
+            held, size = {}, 0
+    yield list(held.values())
+
+
+def gather_part(part: IO[bytes]) -> None:
+    (groups,) = merged(chain.from_iterable(read_batches(part)), float("inf"))
+    part.seek(0)
+    part.truncate()
+    batch: list[Group] = []
+    size = 0
+    for group in groups:
+        batch.append(group)
+        size += len(group[2])
+        if size >= ITEMS_READ_TOGETHER:
+            write_batch(part, batch)
+            batch, size = [], 0
+    write_batch(part, batch)
+
+
+def gathered(runs: Iterator[Group], closing: ExitStack) -> Iterator[Group]:
+    parts: list[IO[bytes]] = []
+    for groups in merged(runs, HELD_ITEMS):
+        if not parts and sum(len(group[2]) for group in groups) < HELD_ITEMS:
+            return iter(groups)
+        while len(parts) < PARTS:
+            parts.append(closing.enter_context(tempfile.TemporaryFile()))
+        batches: list[list[Group]] = [[] for _ in parts]
+        for group in groups:
+            batches[hash(group[1]) % PARTS].append(group)
+        for part, batch in zip(parts, batches):
+            write_batch(part, batch)
+    for part in parts:
+        gather_part(part)
+    return iter(heapq.merge(*(chain.from_iterable(read_batches(p)) for p in parts)))

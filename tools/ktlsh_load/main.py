@@ -8,50 +8,64 @@ import os
 import signal
 import sys
 import tempfile
-from typing import TextIO
+from typing import IO, TextIO
 
-from . import formats
+from .guess import read_and_judge
+from .guess.trial import outcomes
 from .options import Options, parse_options
-from .problems import BadInput
-from .report import Report, say
+from .problems import BadInput, Question
+from .reading import Reading
+from .report import Progress, Report, Summary, say
 from .script import write_script
-from .source import Source
+from .source import opened
 from .spool import Spool
 
+Outcome = tuple[Reading, str]  # options to add, and the first ranking that they give
 
-def read_file(path: str, options: Options, spool: Spool, report: Report) -> None:
+
+def explain(problem: BadInput, report: Report, shown: list[Outcome]) -> None:
+    line = f", line {problem.line}" if problem.line else ""
+    say(f"ktlsh-load: {report.name}{line}: {problem}")
+    if shown:
+        say("  These options would give these first rankings:")
+    for candidate, ranking in shown:
+        say(f"    {candidate.as_options()}")
+        say(f"        {ranking}")
+    if report.reading.format and not shown:
+        say(f"  It was read with {report.reading.as_options()}")
+    say("  Nothing is loaded.")
+
+
+def load_file(path: str, told: Reading, spool: Spool, summary: Summary) -> int:
+    """Return the exit status."""
+    report = Report("standard input" if path == "-" else path)
+    progress = Progress()
+    shown: list[Outcome] = []
     try:
-        file = sys.stdin.buffer if path == "-" else open(path, "rb")
-    except OSError as error:
-        raise BadInput(f"cannot read it: {error.strerror}") from None
-    try:
-        source = Source(file, options.encoding, report)
-        spool.add_file(formats.read(source, options, report), options, report)
-    finally:
-        report.end_progress()
-        if path != "-":
-            file.close()
-    if report.rankings == 0:
-        raise BadInput("it holds no rankings")
-    report.show(source.encoding or "UTF-8")
+        with opened(path, sys.stdin.buffer, progress.show) as source:
+            try:
+                read_and_judge(source, told, spool, report)
+            except Question as question:
+                shown = outcomes(source, told, question)
+                raise
+    except BadInput as problem:
+        progress.end()
+        explain(problem, report, shown)
+        return problem.status
+    progress.end()
+    summary.add(report)
+    return 0
 
 
-def load(options: Options, spool: Spool) -> int:
-    for path in options.files or ["-"]:
-        report = Report("standard input" if path == "-" else path)
-        try:
-            read_file(path, options, spool, report)
-        except BadInput as problem:
-            line = f", line {problem.line}" if problem.line else ""
-            say(f"ktlsh-load: {report.name}{line}: {problem}")
-            if report.format:
-                say(f"  It was read as {report.format}.")
-            say("  Nothing is loaded.")
-            return problem.status
-
-    with_file = options.append or len(options.files) > 1
-    keys = spool.key_columns(with_file)
-    write_script(sys.stdout.buffer, options, keys, spool.lines(with_file))
+def load(options: Options, storage: IO[bytes]) -> int:
+    paths = options.files or ["-"]
+    spool = Spool(storage, with_file=options.append or len(paths) > 1)
+    summary = Summary(len(paths))
+    for path in paths:
+        if status := load_file(path, options.reading, spool, summary):
+            return status
+    summary.end(options.reading.skip)
+    write_script(sys.stdout.buffer, options, spool)
     return 0
 
 
@@ -80,7 +94,11 @@ def main() -> int:
     gc.set_threshold(1_000_000)
     try:
         with tempfile.TemporaryFile() as storage:
-            return load(options, Spool(storage))
+            return load(options, storage)
     except OSError as error:
         say(f"ktlsh-load: cannot write the SQL, or a file in TMPDIR: {error.strerror}")
         return 1
+    except MemoryError:
+        pass  # Leaving this block frees the memory that the message needs.
+    say("ktlsh-load: out of memory; save JSON as JSON lines, or split the file")
+    return 1

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import json
+from typing import Iterable
+
+from .reading import Reading
 
 
 class BadInput(Exception):
@@ -15,10 +18,19 @@ class BadInput(Exception):
         self.line = line
 
 
-class Doubt(BadInput):
-    """The file has several readings. The message names the options that choose one."""
+class Question(BadInput):
+    """The file has several readings, and the user must choose one.
+
+    Each candidate holds the options that the user would add to choose it.
+    """
 
     status = 3
+
+    def __init__(
+        self, message: str, line: int | None = None, candidates: Iterable[Reading] = ()
+    ) -> None:
+        super().__init__(message, line)
+        self.candidates = list(candidates)
 
 
 def quoted(text: str) -> str:

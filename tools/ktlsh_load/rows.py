@@ -1,58 +1,39 @@
-"""What every format makes: a ranking, with the values of its key columns."""
+"""What every format makes: a ranking, with the values of its other columns."""
 
 from __future__ import annotations
 
 import re
-from itertools import count, groupby
-from operator import itemgetter
-from typing import Container, Iterable, NamedTuple, Optional, Sequence, Union
+from itertools import groupby
+from typing import Mapping, NamedTuple, Optional, Sequence, Union
 
-from .options import MAX_NAME_BYTES
+from .limits import MAX_ITEM_BYTES
 from .problems import BadInput, quoted
-
-MAX_ITEMS = 40_000
-MAX_ITEM_BYTES = 4096
 
 # Every item is text here: to the server, "5" is 5. A list of items is a tie.
 Place = Union[str, list[str]]
-Scored = tuple[float, str]
+# A whole number stays an int, which loses no digit and compares exactly with a float.
+Number = Union[int, float]
 
-TAKEN_NAMES = {"ranking", "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"}
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
 class Column(NamedTuple):
     name: str
     type: str = "text"
-    is_from_file: bool = True
+    is_optional: bool = False  # --append leaves it out if the table lacks it
 
 
-LINE = Column("line", "bigint", is_from_file=False)
+LINE = Column("line", "bigint", is_optional=True)
+WEIGHT = Column("weight", "numeric")
+SCORES = Column("scores", "jsonb")
 
 
 class Row(NamedTuple):
     line: int
     columns: tuple[Column, ...]
-    keys: Sequence[Optional[str]]
+    keys: Sequence[Optional[str]]  # a value for each of the columns
     places: Optional[Sequence[Place]]
-
-
-def unused_name(name: str, taken: Container[str]) -> str:
-    def fitted(suffix: str) -> str:
-        size = MAX_NAME_BYTES - len(suffix)
-        return name.encode(errors="replace")[:size].decode(errors="ignore") + suffix
-
-    names = (fitted(f"_{n}" if n > 1 else "") for n in count(1))
-    return next(n for n in names if n not in taken and n not in TAKEN_NAMES)
-
-
-def key_columns(titles: Iterable[str]) -> tuple[Column, ...]:
-    """Columns with distinct names in lower case, which SQL then need not quote."""
-    names: list[str] = []
-    for title in titles:
-        words = "".join(c if c.isprintable() else " " for c in title).lower().split()
-        names.append(unused_name(" ".join(words) or "id", names))
-    return tuple(map(Column, names))
+    scores: Optional[Mapping[str, Optional[Number]]] = None  # for --keep-scores
 
 
 def check_storable(text: str, line: int | None) -> None:
@@ -66,8 +47,24 @@ def check_item(item: str, line: int) -> None:
         raise BadInput(f"item {quoted(item)} has over {MAX_ITEM_BYTES:,} bytes", line)
 
 
-def by_falling_score(scored: list[Scored]) -> list[Place]:
-    """Equal scores make a tie."""
-    scored.sort(reverse=True)
-    ties = ([item for _, item in tie] for _, tie in groupby(scored, itemgetter(0)))
+def in_order(items: list[str], numbers: list[Number], rising: bool) -> Sequence[Place]:
+    """The items by their numbers. Equal numbers make a tie."""
+    has_ties = len(set(numbers)) < len(numbers)
+    if not has_ties and numbers == sorted(numbers, reverse=not rising):
+        return items
+    order = sorted(range(len(items)), key=numbers.__getitem__, reverse=not rising)
+    if not has_ties:
+        return [items[index] for index in order]
+    ties = ([items[i] for i in tie] for _, tie in groupby(order, numbers.__getitem__))
     return [tie if len(tie) > 1 else tie[0] for tie in ties]
+
+
+def best_scores(
+    items: Sequence[str],
+    numbers: Sequence[Number],
+    rising: bool,
+    scores: Sequence[Number | None] | None = None,
+) -> dict[str, Number | None]:
+    """Each item's score at its best place. By default, its number is its score."""
+    worst_first = sorted(range(len(items)), key=numbers.__getitem__, reverse=rising)
+    return {items[index]: (scores or numbers)[index] for index in worst_first}

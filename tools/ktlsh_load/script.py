@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from typing import IO, Iterable
+from typing import IO
 
 from .options import Options
 from .rows import Column
+from .spool import Spool
+
+RANKING = Column("ranking", "topk")
 
 # Without ON_ERROR_STOP, psql would read the rows of a COPY that failed to start as
 # commands. At the end of a script that was cut short, psql --single-transaction
@@ -34,7 +37,6 @@ COMMIT;
 
 # The table's own types apply, and it need not have the columns that the loader adds.
 # A string type takes no cast, which would cut a value to fit a domain over varchar(n).
-STAGE = "pg_temp.ktlsh_load"
 APPEND = """\
 SELECT format('INSERT INTO %s (%s) SELECT %s FROM {stage}', {table}::regclass,
     string_agg(quote_ident(staged.attname), ', '),
@@ -54,29 +56,35 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def name_of(column: Column) -> str:
+    return column.name if column is RANKING else identifier(column.name)
+
+
 def literal(text: str) -> str:
     return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
-def write_script(
-    out: IO[bytes], options: Options, keys: list[Column], lines: Iterable[bytes]
-) -> None:
-    table = ".".join(map(identifier, options.table))
-    filled = STAGE if options.append else table
-    definitions = "".join(f"{identifier(key.name)} {key.type}, " for key in keys)
-    names = "".join(f", {identifier(key.name)}" for key in keys)
+def write_script(out: IO[bytes], options: Options, spool: Spool) -> None:
+    path = options.table or ["judgments" if spool.holds_judgments else "rankings"]
+    table = ".".join(map(identifier, path))
+    # A temporary table hides any other of its name, so the two names must differ.
+    stage = "pg_temp.ktlsh_load" + "_stage" * (path[-1] == "ktlsh_load")
+    filled = stage if options.append else table
+    keys = spool.key_columns()
+    ranking = [] if spool.holds_judgments else [RANKING]
+    definitions = ", ".join(f"{name_of(c)} {c.type}" for c in keys + ranking)
+    names = ", ".join(map(name_of, ranking + keys))
 
     out.write(OPENING.encode())
-    out.write(f"CREATE TABLE {filled} ({definitions}ranking topk);\n".encode())
-    out.write(f"COPY {filled} (ranking{names}) FROM STDIN;\n".encode())
-    out.writelines(lines)
+    out.write(f"CREATE TABLE {filled} ({definitions});\n".encode())
+    out.write(f"COPY {filled} ({names}) FROM STDIN;\n".encode())
+    out.writelines(spool.lines())
     out.write(b"\\.\n")
     if options.append:
-        added = ",".join(key.name for key in keys if not key.is_from_file)
-        optional = literal(f"{{{added}}}")
-        sql = APPEND.format(stage=STAGE, table=literal(table), optional=optional)
+        optional = literal("{%s}" % ",".join(k.name for k in keys if k.is_optional))
+        sql = APPEND.format(stage=stage, table=literal(table), optional=optional)
         out.write(sql.encode())
-    elif not options.no_index:
+    elif ranking and not options.no_index:
         out.write(f"CREATE INDEX ON {table} USING ktlsh (ranking);\n".encode())
     out.write(CLOSING.format(table=table).encode())
     out.flush()

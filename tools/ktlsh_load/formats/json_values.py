@@ -5,15 +5,21 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
+from itertools import chain, islice
 from typing import Any, Iterator
 
-from ..options import Options
-from ..problems import BadInput, Doubt, quoted
-from ..source import Source
+from ..limits import MAX_COLUMNS, MAX_JSON_BYTES, megabytes
+from ..problems import BadInput, listed, quoted
+from ..reading import NO_KEY, Reading
+from ..source import SAMPLE_SIZE, Source
+from .csv import Block
+from .naming import plain
+from .table import Table
 
 Value = tuple[int, Any]
 
 SPACE = re.compile(r"\s*")
+ABSENT = object()
 
 
 class Real(str):
@@ -106,38 +112,139 @@ def is_whole(text: str) -> bool:
     return True
 
 
-def holds_rankings(elements: list[Value], source: Source, options: Options) -> bool:
-    """Whether a file's only array holds rankings, and is not itself one with ties."""
-    values = [value for _, value in elements]
-    if not all(value is None or is_container(value) for value in values):
-        return False
-    if options.format or ".json" in source.name.lower() or len(values) < 2:
-        return True
-    items = [item for v in values if isinstance(v, list) for item in v]
-    is_flat = bool(items) and not any(map(is_container, items))
-    if is_flat and elements[-1][0] == elements[0][0] and len(set(items)) == len(items):
-        raise Doubt(
-            "the array may hold rankings or ties; give --format json for rankings, "
-            "or --format lines for one ranking with ties",
-            elements[0][0],
+def is_json_lines(source: Source) -> bool:
+    held = list(islice((t for _, t in source.lines() if not is_comment(t)), 2))
+    return len(held) > 1 and (held[0][0] == held[1][0] == "{" or is_whole(held[0]))
+
+
+def parse_document(source: Source) -> list[Value]:
+    """A file that is one array of arrays or objects gives those, and not the array."""
+    if source.size > MAX_JSON_BYTES:
+        raise BadInput(
+            f"the JSON document has over {megabytes(MAX_JSON_BYTES)}, which is the "
+            "limit; save it as JSON lines"
         )
-    return True
+    text = "".join(
+        "".join("\n" if is_comment(line) else line for line in lines)
+        for _, lines in source.blocks(is_whole=True)
+    )
+    scanner = Scanner(text.rstrip(), 1)
+    del text
+    if not scanner.accept("["):
+        return list(scanner.values())
+    line, elements = scanner.line, list(scanner.elements())
+    if not scanner.peek() and all(v is None or is_container(v) for _, v in elements):
+        return elements
+    return [(line, [value for _, value in elements]), *scanner.values()]
 
 
-def read_values(source: Source, options: Options) -> Iterator[Value]:
+def all_values(source: Source) -> Iterator[Value]:
     """JSON lines are read one by one. Any other JSON is held in memory."""
-    held = [line for line in source.head if not (line.isspace() or is_comment(line))]
-    lines = ((n, "\n" if is_comment(line) else line) for n, line in source.lines())
-    if len(held) > 1 and (is_whole(held[0]) or held[0][0] == held[1][0] == "{"):
-        for number, line in lines:
-            yield from Scanner(line.rstrip(), number).values()
+    if Scanner not in source.parsed:
+        is_lines = is_json_lines(source)
+        source.parsed[Scanner] = None if is_lines else parse_document(source)
+    if source.parsed[Scanner] is not None:
+        yield from islice(source.parsed[Scanner], source.most_lines)
         return
+    for number, line in source.lines():
+        if not is_comment(line):
+            yield from Scanner(line.rstrip(), number).values()
 
-    scanner = Scanner("".join(line for _, line in lines).rstrip(), 1)
-    if scanner.accept("["):
-        line_number, elements = scanner.line, list(scanner.elements())
-        if not scanner.peek() and holds_rankings(elements, source, options):
-            yield from elements
-        else:
-            yield line_number, [value for _, value in elements]
-    yield from scanner.values()
+
+def step(record: dict[str, Any], path: str) -> tuple[str, str | None] | None:
+    """The field with which a dotted path starts, and the rest of the path.
+
+    A field's own name may have dots. If no name fits, case and punctuation are ignored.
+    """
+    if path in record:
+        return path, None
+    ends = [len(path), *(end for end in range(len(path))[::-1] if path[end] == ".")]
+    for end in ends:
+        if path[:end] in record:
+            return path[:end], path[end + 1 :]
+    for end in ends:
+        similar = [field for field in record if plain(field) == plain(path[:end])]
+        if len(similar) == 1:
+            return similar[0], path[end + 1 :] or None
+    return None
+
+
+def follow(value: Any, path: str | None) -> tuple[Any, str | None]:
+    """Go down a path as far as objects lead. Return the value there, and the rest."""
+    while path is not None and isinstance(value, dict):
+        found = step(value, path)
+        if found is None:
+            return ABSENT, None
+        value, path = value[found[0]], found[1]
+    return value, path
+
+
+def field_at(value: Any, path: str | None) -> Any:
+    """The value at the end of a path that leads through no list, or ABSENT."""
+    value, rest = follow(value, path)
+    return value if rest is None or value is None else ABSENT
+
+
+def data_frame(document: Any, orient: str) -> list[Any]:
+    """The rows of a table that pandas wrote in this way. If it did not, none."""
+    if not isinstance(document, dict) or not document:
+        return []
+    if orient == "pandas-split":
+        titles, data = document.get("columns"), document.get("data")
+        if isinstance(titles, list) and isinstance(data, list):
+            if all(isinstance(row, list) and len(row) == len(titles) for row in data):
+                return [dict(zip(map(as_text, titles), row)) for row in data]
+        return []
+    parts = list(document.values())
+    if not all(isinstance(p, dict) and p.keys() == parts[0].keys() for p in parts):
+        return []
+    if orient == "pandas-columns":
+        return [{c: document[c][row] for c in document} for row in parts[0]]
+    return [{"index": row, **document[row]} for row in document]
+
+
+def read_values(source: Source, reading: Reading) -> Iterator[Value]:
+    """The values, or with --rows the records inside each."""
+    for line, value in all_values(source):
+        if reading.rows is None:
+            yield line, value
+            continue
+        records = field_at(value, reading.rows)
+        if reading.rows in ("pandas-columns", "pandas-index", "pandas-split"):
+            records = data_frame(value, reading.rows) or ABSENT
+        if not isinstance(records, list):
+            raise BadInput(f"there are no records in {quoted(reading.rows)}", line)
+        yield from ((line, record) for record in islice(records, source.most_lines))
+
+
+def json_table(source: Source, reading: Reading) -> Table:
+    """Objects that hold no ranking are a table's rows. The first give its titles."""
+    first = list(islice(read_values(source, reading), SAMPLE_SIZE))
+    objects = [record for _, record in first if isinstance(record, dict)]
+    fields = dict.fromkeys(chain.from_iterable(objects))
+    if len(fields) > MAX_COLUMNS:
+        raise BadInput(
+            f"the objects have over {MAX_COLUMNS:,} fields, which is the limit"
+        )
+    paths = [
+        name
+        for name in dict.fromkeys(reading.named_columns)
+        if "." in name
+        and name not in (*fields, NO_KEY)
+        and any(field_at(record, name) is not ABSENT for record in objects)
+    ]
+    titles = [*fields, *paths]
+
+    def blocks() -> Iterator[Block]:
+        for line, record in read_values(source, reading):
+            if not isinstance(record, dict):
+                raise BadInput("expected an object", line)
+            if not record.keys() <= fields.keys():
+                new = [field for field in record if field not in fields]
+                raise BadInput(f"no earlier object has {listed(new)}", line)
+            cells = [*map(record.get, fields), *(field_at(record, p) for p in paths)]
+            texts = ["" if c is None or c is ABSENT else as_text(c) for c in cells]
+            yield [line], [texts]
+
+    line = first[0][0] if first else 1
+    return Table("JSON", [titles], titles, line, blocks, is_exact=True)

@@ -1,145 +1,102 @@
 """PrefLib's orders: soc, soi, toc and toi.
 
-Each file numbers its alternatives afresh, so their names are the items. The older
-layout has a count and "1,Name" lines in place of the # lines, and no colons.
+The older layout has a count and "1,Name" lines in place of the # lines, and no colons.
 """
 
 from __future__ import annotations
 
 import re
-from itertools import islice
+from itertools import chain, islice
 from typing import Iterator
 
-from ..cells import as_typed
-from ..options import Options
-from ..problems import BadInput, Doubt, quoted
+from ..problems import BadInput, quoted
+from ..reading import Reading
 from ..report import Report
-from ..rows import LINE, Column, Place, Row
-from ..source import Source
+from ..rows import Column, Row
+from ..source import Line, Source
+from .ballots import Election, held
 
-COLUMNS = (LINE, Column("weight", "bigint"))
 TYPES = ("soc", "soi", "toc", "toi")
 
 FIELD = re.compile(
-    r"#\s*(DATA TYPE|NUMBER (?:ALTERNATIVES|VOTERS)|ALTERNATIVE NAME\s+(\d+))\s*:(.*)",
+    r"#\s*(TITLE|DATA TYPE|NUMBER (?:ALTERNATIVES|VOTERS)|ALTERNATIVE NAME\s+(\d+))"
+    r"\s*:(.*)",
     re.I,
 )
-PLACE = r"(?:[0-9]+|\{(?:[0-9]+(?:,[0-9]+)*)?\})"
-ORDER = re.compile(rf"([0-9]{{1,18}})[:,]?((?<=[:,]){PLACE}(?:,{PLACE})*|(?<=:))")
-OLD_NAME = re.compile(r"([0-9]+)\s*,(.*)")
-OLD_COUNTS = re.compile(r"([0-9]+),([0-9]+),[0-9]+")
+COUNT = re.compile(r"([0-9]{1,18})(?::|,(?=.))")
+PLACE = re.compile(r"(?:([0-9]+)|\{([0-9][0-9,]*(?<!,)|)\})(?:,(?=.)|$)")
+OLD_SIZE = re.compile(r"[0-9]{1,9}")
+OLD_COUNTS = re.compile(r"([0-9]+),([0-9]{1,18}),[0-9]+")
 
 
-def held(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    for number, line in lines:
-        if text := line.replace("\xa0", " ").strip().rstrip(",;\t "):
-            yield number, text
+class Orders(Election):
+    voters: int | None = None
 
-
-def old_count(source: Source) -> int:
-    """How many alternatives a file in the older layout names; 0 for any other."""
-    texts = [text for _, text in held(enumerate(source.head, 1))]
-    if not texts or not re.fullmatch(r"[0-9]{1,9}", texts[0]):
-        return 0
-    count = int(texts[0])
-    names = list(map(OLD_NAME.fullmatch, texts[1 : count + 1]))
-    is_old = (
-        all(name and name[1] == str(n) for n, name in enumerate(names, 1))
-        and any(name and re.search(r"[^\W\d]", name[2]) for name in names)
-        and all(map(OLD_COUNTS.fullmatch, texts[count + 1 : count + 2]))
-    )
-    return count if is_old else 0
-
-
-def recognises(source: Source) -> bool:
-    fields = filter(None, (FIELD.match(t) for _, t in held(enumerate(source.head))))
-    return (
-        any(field[1].upper() != "DATA TYPE" for field in fields)
-        or old_count(source) > 0
-        or all(
-            re.match(r"#|\s*$|\d+ ?: *[\d{][\d{}, ]*$", line) for line in source.head
-        )
-    )
-
-
-class Election:
-    def __init__(self, options: Options, report: Report) -> None:
-        self._may_keep_numbers = options.format is not None
-        self._report = report
-        self._names: dict[str, str] = {}
-        self._taken: set[str] = set()
-        self.voters: int | None = None
-
-    def add_name(self, number: str, name: str, line: int) -> None:
-        number, name = number.strip(), as_typed(name.strip(), self._report)
-        if number.lstrip("0") in self._names:
-            raise BadInput(f"alternative {number} is named twice", line)
-        while name in self._taken or not name:
-            name = f"{name} ({number})".lstrip()
-            self._report.count("alternatives numbered for want of a unique name", name)
-        self._names[number.lstrip("0")] = name
-        self._taken.add(name)
+    def add_alternative(self, number: str, name: str, line: int) -> None:
+        self.add_name(number.strip().lstrip("0") or "0", name, line)
 
     def add_field(self, text: str, line: int) -> None:
         if field := FIELD.match(text):
             what, value = field[1].upper(), field[3].strip()
             if field[2]:
-                self.add_name(field[2], value, line)
+                self.add_alternative(field[2], value, line)
+            elif what == "TITLE":
+                self.title = value
             elif what == "DATA TYPE" and value.lower() not in TYPES:
                 raise BadInput(f"{quoted(value)} is none of {', '.join(TYPES)}", line)
             elif what == "NUMBER VOTERS" and re.fullmatch("[0-9]{1,18}", value):
                 self.voters = int(value)
 
-    def _name(self, number: str, line: int) -> str:
-        if name := self._names.get(number.lstrip("0")):
-            return name
-        if self._names:
-            raise BadInput(f"alternative {number} has no name", line)
-        if not self._may_keep_numbers:
-            raise Doubt(
-                "the file names no alternatives, and their numbers mean nothing in "
-                "another file; give --format preflib to load the numbers",
-                line,
-            )
-        self._report.note("the file names no alternatives, so their numbers are kept")
-        return number
-
-    def read_order(self, text: str, line: int) -> tuple[int, list[Place]]:
-        order = ORDER.fullmatch(re.sub(r"\s*([:,{}])\s*", r"\1", text))
-        if order is None:
-            raise BadInput(f"{quoted(text)} is no order, such as 12: 3,{{1,4}},2", line)
-        places: list[Place] = []
-        for place in re.findall(PLACE, order[2]):
-            names = [self._name(number, line) for number in re.findall("[0-9]+", place)]
-            places.append(names[0] if len(names) == 1 else names)
-        return int(order[1]), places
-
-
-def read(source: Source, options: Options, report: Report) -> Iterator[Row]:
-    report.format = "PrefLib orders, with the alternatives' names"
-    election = Election(options, report)
-    lines = held(source.lines())
-    if count := old_count(source):
-        for line, text in islice(lines, 1, count + 1):
+    def add_old_header(self, count: int, lines: Iterator[Line]) -> None:
+        for line, text in islice(lines, count):
             number, _, name = text.partition(",")
             if not number.strip().isdecimal():
                 raise BadInput("expected an alternative's number and name", line)
-            election.add_name(number, name, line)
+            self.add_alternative(number, name, line)
         for line, text in islice(lines, 1):
             if not (counts := OLD_COUNTS.fullmatch(text)):
                 raise BadInput("expected the counts of voters, votes and orders", line)
-            election.voters = int(counts[2])
+            self.voters = int(counts[2])
+
+    def _name(self, number: str, line: int) -> str:
+        if name := self.names.get(number.lstrip("0") or "0"):
+            return name
+        if self.names:
+            raise BadInput(f"alternative {number[:20]} has no name", line)
+        self._report.note("the file names no alternatives, so their numbers are kept")
+        return number
+
+    def read_order(self, text: str, line: int) -> tuple[int, list[list[str]]]:
+        order = re.sub(r" ?([:,{}]) ?", r"\1", " ".join(text.split()))
+        ties = []
+        match = count = COUNT.match(order)
+        while match and match.end() < len(order):
+            if match := PLACE.match(order, match.end()):
+                numbers = filter(None, (match[1] or match[2]).split(","))
+                ties.append([self._name(number, line) for number in numbers])
+        if not (match and count):
+            raise BadInput(f"{quoted(text)} is no order, such as 12: 3,{{1,4}},2", line)
+        return int(count[1]), ties
+
+
+def read(source: Source, reading: Reading, report: Report) -> Iterator[Row]:
+    report.format = "PrefLib orders, with the alternatives' names"
+    orders = Orders(reading, report, Column("weight", "bigint"))
+    lines = held(source.lines(reading.start))
+    first = list(islice(lines, 1))
+    if first and OLD_SIZE.fullmatch(first[0][1]):
+        orders.add_old_header(int(first.pop()[1]), lines)
 
     voters = 0
-    for line, text in lines:
+    for line, text in chain(first, lines):
         if text.startswith("#"):
-            election.add_field(text, line)
+            orders.add_field(text, line)
         else:
-            weight, places = election.read_order(text, line)
+            weight, ties = orders.read_order(text, line)
             voters += weight
-            yield Row(line, COLUMNS, (str(line), str(weight)), places)
-    if election.voters not in (None, voters):
+            yield orders.row(line, str(weight), ties)
+    if orders.voters not in (None, voters) and not source.most_lines:
         report.note(
-            f"warning: the header counts {election.voters:,} voters and the orders "
+            f"warning: the header counts {orders.voters:,} voters and the orders "
             f"{voters:,}; is the file whole?"
         )

@@ -4,11 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from typing import Iterable
 
-from ..cells import are_numbers, is_fraction, is_missing, is_number, labelled_number
-from .header import shape
+from ..cells import is_fraction
+from ..scores import are_numbers, is_missing, is_number, labelled_number
+from ..tidy import LIKELY_MARKERS
 
 LONGEST_SCALE = 10  # of ratings
+
+
+def shape(cell: str) -> str:
+    """doc7 has the shape of doc12."""
+    return re.sub(r"\d+", "0", cell)
 
 
 def is_counter(cells: list[str], at_least: int = 3) -> bool:
@@ -82,11 +89,52 @@ def are_votes(rows: list[list[str]]) -> bool:
     return (2 * len(others) < len(cells) and len(codes) < 2) or repeat_numbers(rows)
 
 
-def run_downwards(rows: list[list[str]]) -> bool:
-    """Whether each column seems to be a ranking: no repeats, and the same items."""
+def has_repeats(cells: Iterable[str]) -> bool:
+    items = [cell for cell in cells if cell and cell not in LIKELY_MARKERS]
+    return len(set(items)) < len(items)
+
+
+def may_run_downwards(rows: list[list[str]]) -> bool:
+    """Whether each column could be a ranking: no repeats, and some shared items."""
     columns = [[cell for cell in column if cell] for column in zip(*rows)]
     return (
-        len(rows) > len(columns) + 1 > 2
-        and all(len(set(column)) == len(column) for column in columns)
-        and 2 * len(set(columns[0]) & set(columns[1])) > len(columns[0])
+        len(rows) > 2
+        and len(columns) > 1
+        and not any(map(has_repeats, columns))
+        and not set(columns[0]).isdisjoint(columns[1])
     )
+
+
+def run_downwards(rows: list[list[str]]) -> bool:
+    """Whether the columns make likelier rankings than the rows do."""
+    if not may_run_downwards(rows):
+        return False
+    first, second = ({row[index] for row in rows if row[index]} for index in (0, 1))
+    is_tall = len(rows) > len(rows[0]) + 1 and 2 * len(first & second) > len(first)
+    return is_tall or any(map(has_repeats, rows))
+
+
+def are_rank_vectors(rows: list[list[str]]) -> bool:
+    """Whether each row has the numbers from 1 up, with zeros or gaps among them."""
+    sizes = set()
+    has_gaps = False
+    for row in rows:
+        ranks = [cell for cell in row if cell not in ("", "0")]
+        if sorted(ranks) != sorted(str(rank + 1) for rank in range(len(ranks))):
+            return False
+        sizes.add(len(ranks))
+        has_gaps |= row[: len(ranks)] != ranks
+    has_zeros = any(row.count("0") > 1 for row in rows)
+    return len(rows) > 1 and has_gaps and (len(sizes) > 1 or has_zeros)
+
+
+def rise_together(rows: list[list[str]]) -> bool:
+    """Whether two columns go up and down together, as measurements of one thing do."""
+    cells = (row[:2] for row in rows if len(row) > 1)
+    pairs = [
+        (int(a), int(b))
+        for a, b in cells
+        if a.isdecimal() and b.isdecimal() and len(a + b) < 40
+    ]
+    steps = [(c - a) * (d - b) for (a, b), (c, d) in zip(pairs, pairs[1:])]
+    return len(steps) >= 10 and 10 * sum(step > 0 for step in steps) >= 8 * len(steps)

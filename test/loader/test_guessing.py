@@ -1,0 +1,108 @@
+"""The options that the report prints, and the outcomes that make the loader ask."""
+
+import re
+from pathlib import Path
+
+import ktlsh_load
+from support import offers, reads, refuses, run, run_on
+
+
+def test_readers_do_not_import_the_guesses():
+    readers = list((Path(ktlsh_load.__file__).parent / "formats").glob("*.py"))
+    assert len(readers) > 10
+    for path in readers:
+        assert not re.search(r"^from \.+guess|Question", path.read_text(), re.M), path
+
+
+def test_printed_options_read_the_next_file_alike():
+    options = run("keyword;url;position\nk;a;2\nk;b;1\n").options
+    assert options == (
+        "--format csv --separator ';' --header 1 "
+        "--key keyword --item url --rank position"
+    )
+    later = "keyword;day;url;position\nk;1;a;1\nk;2;b;1\n"
+    refuses(later, "--key", status=3)
+    reads(later, '[["a","b"]]', options)
+
+
+def test_printed_options_name_awkward_columns():
+    reads("2,1,0\nc,b,a\n", '["a","b","c"]', "--header 1 --cells items --key #0")
+    reads("x,x,-x\nk,a,2\nk,b,1\n", '["b","a"]', "--key 1 --item 2 --rank=-x")
+    reads('"a\nb",it\'s,rank\nk,a,2\nk,b,1\n', '["b","a"]', "--key 1 --item 2")
+    reads('v,ballot\nk,"a\nb"\n', '["a","b"]', says="--split newline")
+
+
+def test_many_repeats_are_questioned():
+    offers("[5,0,0,0]\n[6,7,0,0]\n", "--skip 0", "[5] [6,7]")
+    offers("[5,0,0,0]\n[6,7,0,0]\n", "--format lines", "[5,0] [6,7,0]")
+    answers = "id,choice1,choice2,choice3\n1,yes,yes,no\n2,no,no,no\n"
+    offers(answers, "--cells items --columns 'choice*'", '["yes","no"] ["no"]')
+    marked = "id,choice1,choice2,choice3\n" + "1,a,undervote,undervote\n" * 5
+    reads(marked, " ".join(['["a","undervote"]'] * 5))
+    late = "[1,2,3]\n" * 1001 + "[4,4,4,4,4]\n" * 1000
+    refuses(late, "line 1002: .*4,000 repeats", status=3)
+
+
+def test_only_empty_rankings_are_questioned():
+    offers("q,results\na,[]\nb,[]\n", "--cells lists --item results", "[] []")
+    refuses("id,rank1,rank2\na,,\nb,,\n", "every ranking would be empty", status=3)
+
+
+def test_measurements_are_no_items():
+    refuses('q,results\na,"0.91;0.25"\n', "measurements, such as 0.91", status=3)
+    refuses("user,weight_kg,rank\nu,71.5,1\nu,80.25,2\n", "measurements", status=3)
+    sales = "shop,week1,week2\nNorth,120,95\nSouth,40,360\n"
+    by_week = '["North","South"] ["South","North"]'
+    offers(sales, "--down --cells scores --columns 'week*' --item shop", by_week)
+    rows = "".join(
+        f"g{n},{n * 37 % 100 * 9},{n * 37 % 100 * 9 + 5}\n" for n in range(20)
+    )
+    refuses("gene,liver1,liver2\n" + rows, "measurements", status=3)
+    reads("user,item1,item2\nu,120,95\nv,40,360\n", "[120,95] [40,360]")
+
+
+def test_close_rivals_are_shown():
+    two = "q,old,new\na,[1],[2]\n"
+    assert run(two).candidates == {
+        "--cells lists --item old": "[1]",
+        "--cells lists --item new": "[2]",
+    }
+    scores = "user,item,score,rating\nu,a,1,5\nu,b,2,4\n"
+    offers(scores, "--score score", '["b","a"]')
+    offers(scores, "--score rating", '["a","b"]')
+    offers("2,,1\n,1,\n1,2,3\n", "--header 0 --cells ranks", "[3,1] [2] [1,2,3]")
+    columns = "a,a\nb,c\nc,b\n"
+    offers(columns, "--header 0 --down", '["a","b","c"] ["a","c","b"]')
+
+
+def test_no_row_is_dropped_on_a_guess():
+    rows = "Alien,Heat,Up\nHeat,Alien,Up\n"
+    both = '["Alien","Heat","Up"] ["Heat","Alien","Up"]'
+    offers("Star Wars\n" + rows, "--header 0", '["Star Wars"] ' + both)
+    offers("Star Wars\n" + rows, "--header 0 --start 2", both)
+    reads("Our films\n\n" + rows, both, says="above line 3")
+    firms = "name,score\nShell,5\nBP,4\nTotal,7\n"
+    offers(firms, "--totals drop", '["Shell","BP"]')
+    offers(firms, "--totals keep", '["Total","Shell","BP"]')
+    reads(firms.replace("7", "9"), '["Shell","BP"]', says="skipped the totals")
+    reads("query,doc,score\nq,a,5\nq,b,4\nTotal,,20\n", '["a","b"]')
+    reads("name,score\na,5\nb,4\n", '["a","b"]', "--totals drop")
+    refuses("2,3,1\n1,2,3\n", "--header 0", "--cells ranks", 3)
+
+
+def test_a_skip_that_matches_nothing_is_reported():
+    result = run("user,item,score\nu,a,0.0\nu,b,2\n", "--skip 0 --skip undrevote")
+    assert result.rankings == '["b"]'
+    assert re.findall("--skip (.*) matched nothing", result.report) == ['"undrevote"']
+    reads('{"q": {"a": 0, "b": 0.5}}', '["b"]', "--skip 0")
+    reads("1 Q0 a 1 0.5 r\n1 Q0 b 2 0.0 r\n", '["a"]', "--skip 0")
+
+
+def test_the_report_on_many_files_is_a_summary():
+    names = [f"many{number}" for number in range(200)]
+    for number, name in enumerate(names):
+        Path(name).write_text("[1,2,2]\n" if number else "1 Q0 a 1 2 r\n")
+    result = run_on(names)
+    assert len(result.rows) == 200 and len(result.report.splitlines()) < 12
+    assert "many1 and 198 more files: one list a line" in result.report
+    assert 'dropped repeats: 199 ("2" 199)' in result.report

@@ -1,1 +1,0 @@
-"""Rankings from named columns, which CSV and flat JSON objects both have."""
