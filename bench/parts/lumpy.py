@@ -97,7 +97,7 @@ class Outcome:
 
     @property
     def ratio(self) -> float:
-        return self.seconds / self.scan_seconds
+        return self.seconds / self.scan_seconds if self.scan_seconds else 1
 
 
 def queries_for(server: Server, shape: Shape, table: str) -> dict[str, str]:
@@ -132,7 +132,10 @@ def nearest_statement(table: str, measure: Measure, query: str) -> str:
 
 
 def time_both(server: Server, statement: str, rounds: int) -> tuple[str, float, float]:
-    """The chosen scan, its seconds, and those of a sequential scan."""
+    """The chosen scan, its seconds, and those of a sequential scan.
+
+    If the planner chooses that scan there is nothing to compare, and both are 0.
+    """
     answers = set()
 
     def run(settings: Settings) -> float:
@@ -144,8 +147,7 @@ def time_both(server: Server, statement: str, rounds: int) -> tuple[str, float, 
     server.use({})
     plan: str = server.plan(statement)[-1]["Node Type"]
     if plan == "Seq Scan":
-        seconds = run({})
-        return plan, seconds, seconds
+        return plan, 0, 0
 
     trials = [partial(run, {}), partial(run, NO_INDEX)]
     seconds, scan_seconds = interleave(trials, 1)
@@ -156,15 +158,26 @@ def time_both(server: Server, statement: str, rounds: int) -> tuple[str, float, 
     return plan, seconds, scan_seconds
 
 
+def load(server: Server, table: str, select: str) -> None:
+    """Unlogged, since nothing here writes. The count brings the table into memory."""
+    server.use({})
+    server.run(
+        f"DROP TABLE IF EXISTS {table}",
+        f"CREATE UNLOGGED TABLE {table} AS {select}",
+        f"VACUUM (FREEZE, ANALYZE) {table}",
+        f"CREATE INDEX ON {table} USING ktlsh (ranking)",
+        f"SELECT count(*) FROM {table}",
+    )
+
+
 def measure_shape(
-    dataset: Dataset, shape: Shape, rows: int, options: Options
+    server: Server, shape: Shape, rows: int, options: Options
 ) -> list[list[Outcome]]:
     """For each measure, the outcomes of its ranges and then those of its order."""
-    server = dataset.server
     label = f"{shape.name}; {rows:,} rows"
-    table = dataset.table("lumpy", shape.select(rows, options.seed))
-    dataset.index(table, "ktlsh (ranking)")
+    table = "lumpy"
     report.progress(f"lumpy: {label}")
+    load(server, table, shape.select(rows, options.seed))
     queries = queries_for(server, shape, table)
 
     def outcomes(search: str, statement: Callable[[str], str]) -> list[Outcome]:
@@ -186,6 +199,7 @@ def measure_shape(
         measure = ranges[0].measure
         nearest = partial(nearest_statement, table, measure)
         cells.append(outcomes(f"{NEAREST} nearest by {measure.name}", nearest))
+    server.run(f"DROP TABLE {table}")
     return cells
 
 
@@ -219,7 +233,7 @@ def report_misses(outcomes: Sequence[Outcome]) -> None:
 def run(datasets: Sequence[Dataset], options: Options) -> None:
     dataset = datasets[0]
     grid = [
-        measure_shape(dataset, shape, rows, options)
+        measure_shape(dataset.server, shape, rows, options)
         for rows in (dataset.rows // GROWTH, dataset.rows)
         for shape in SHAPES
     ]
