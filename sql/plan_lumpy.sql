@@ -1,4 +1,4 @@
--- Plans that stop at their first match, on tables where some queries match many rows and the rest few.
+-- Plans for tables where some queries match many rows and the rest few, or some items are in every row.
 \set ECHO none
 \i sql/include/scratch.sql
 \i sql/include/rankings.sql
@@ -26,7 +26,9 @@ CREATE TABLE forms (form) AS VALUES
 	('WHERE NOT EXISTS (SELECT FROM %1$I b WHERE topk_overlap(a.ranking, b.ranking) >= 2 AND b.id <> a.id)'),
 	('WHERE EXISTS (SELECT FROM %1$I b WHERE topk_within(b.ranking, a.ranking, 0.3) AND b.id <> a.id)'),
 	('WHERE a.id = 0 OR EXISTS (SELECT FROM %1$I b WHERE topk_rbo(a.ranking, b.ranking) > 0.7 AND b.id <> a.id)'),
-	(', LATERAL (SELECT FROM %1$I b WHERE a.ranking <~> b.ranking < 0.3 AND b.id <> a.id LIMIT 1) _');
+	(', LATERAL (SELECT FROM %1$I b WHERE a.ranking <~> b.ranking < 0.3 AND b.id <> a.id LIMIT 1) _'),
+	(', LATERAL (SELECT FROM %1$I b WHERE a.ranking <~> b.ranking < 0.1 AND b.id <> a.id ORDER BY b.ranking <~> a.ranking LIMIT 1) _'),
+	(', LATERAL (SELECT FROM %1$I b WHERE topk_overlap(a.ranking, b.ranking) >= 3 ORDER BY topk_rbo(b.ranking, a.ranking) DESC LIMIT 2) _');
 CREATE VIEW statements AS
 SELECT name, form, format('SELECT a.id FROM (SELECT * FROM %1$I LIMIT 20) a ' || form, name) AS statement FROM shapes, forms;
 SELECT name, compared(statement), rows_handled(statement) < 200, form FROM statements;
@@ -40,10 +42,20 @@ WHERE node ? 'Join Type' AND NOT twins;
 -- Where every query does match at once, the index is not worth opening.
 SELECT scans('SELECT FROM tenth a WHERE EXISTS (SELECT FROM tenth b WHERE a.ranking <~> b.ranking <= 1)');
 
+-- Every long row starts with the same ten items.  Their lists are as long as the table, so a search
+-- that starts with them is left to a sequential scan.  One that can start with rare items is not.
+CREATE TABLE common AS SELECT id, ARRAY(SELECT CASE WHEN i <= 10 THEN -i ELSE id * 30 + i END FROM generate_series(1, 40) i)::topk AS ranking
+FROM generate_series(1, 5000) id;
+CREATE INDEX ON common USING ktlsh (ranking);
+ANALYZE common;
+SELECT condition, compared(format('SELECT id FROM common WHERE ' || condition, ranking, reversed(ranking)))
+FROM common, unnest(ARRAY['ranking <~> %L < 0.1', 'ranking <~> %2$L < 0.1', 'topk_overlap(ranking, %L) >= 35']) condition
+WHERE id = 77;
+
 -- Statistics as 0.2.0 stored them: without the share of tied rows, and with three parts of each curve's five.
 UPDATE pg_statistic SET stanumbers4 = 2::real || stanumbers4[2:6] || stanumbers4[8:8] || ARRAY(
 	SELECT number FROM unnest(stanumbers4[9:]) WITH ORDINALITY _ (number, n) WHERE (n - 1) % 141 < 85 ORDER BY n)
 WHERE starelid IN (SELECT name::regclass FROM shapes) AND stakind4 = 21137 RETURNING cardinality(stanumbers4);
-SELECT name, count(*) FILTER (WHERE scans(statement) = 'range') FROM statements GROUP BY name ORDER BY name;
+SELECT name, count(*) FILTER (WHERE scans(statement) ~ 'range') FROM statements GROUP BY name ORDER BY name;
 
 DROP SCHEMA scratch CASCADE;

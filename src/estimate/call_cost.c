@@ -11,17 +11,21 @@
 
 /* In units of cpu_operator_cost, each about 10 ns. */
 #define CALL_COST 10 /* a measure on short rankings, as declared */
-#define ITEM_COST 1
-#define TOAST_FETCH_COST 200
+#define SHORT_ITEMS 10
+#define ITEM_COST 0.4 /* for each further item */
+#define TIE_COST 15	  /* for a row with ties, which the vector kernels do not take */
+#define TOAST_FETCH_COST 500
 #define DECOMPRESSED_BYTE_COST 0.25
 
 /* Reading one of the column's rankings, and measuring it against another. */
 Cost
 measuring_cost(const Profile *profile)
 {
-	return cpu_operator_cost * (Max(profile->mean_length * ITEM_COST, CALL_COST) +
-								profile->external_share * TOAST_FETCH_COST +
-								profile->compressed_bytes * DECOMPRESSED_BYTE_COST) +
+	return cpu_operator_cost *
+			   (CALL_COST + Max(profile->mean_length - SHORT_ITEMS, 0) * ITEM_COST +
+				profile->tied_share * TIE_COST +
+				profile->external_share * TOAST_FETCH_COST +
+				profile->compressed_bytes * DECOMPRESSED_BYTE_COST) +
 		   seq_page_cost * profile->external_bytes / BLCKSZ;
 }
 

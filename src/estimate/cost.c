@@ -21,8 +21,10 @@
 /* In units of cpu_operator_cost, each about 10 ns. */
 #define DESCENT_COST 100
 #define SKETCH_POSTING_COST 2
-#define PLACE_POSTING_COST 0.5
-#define RANGE_ROW_COST 10	/* sorting a TID */
+#define PLACE_POSTING_COST 1
+#define SIGHTING_COST 5		/* bounding a match in full, in each list that has it */
+#define TALLY_ROW_COST 20	/* entering a placed row in the tally, and bounding it */
+#define RANGE_ROW_COST 25	/* sorting a TID, and visiting its row by itself */
 #define ORDERED_ROW_COST 70 /* two queues, and a fetch of our own */
 
 /* With places, later lists are read to rule rows out, and some rows still miss. */
@@ -38,6 +40,9 @@
 /* The rows that an ordered scan is asked for, if the query does not say. */
 #define UNKNOWN_LIMIT 10
 
+/* Below this share of the rows, it is not worth looking up the length of each list. */
+#define NOTABLE_SHARE 0.02
+
 #define REMEMBERED_COUNTS 16
 
 /* A scan, as far as its cost goes. */
@@ -50,11 +55,13 @@ typedef struct Shape
 	double scope_share;
 	bool is_small;
 	double ball_share; /* of the scopes' rows */
+	double mean_share; /* the same, on average over the queries; 0 for a known query */
 	bool is_for_items; /* a condition on items drives it, and not a ball */
 
 	/* The query's lists that are read: before the first row, and in all. */
 	double first_lists;
 	double lists;
+	double needed_lists; /* those that can bring a row; the rest only rule rows out */
 	double whole; /* the chance that it reads the length list, and so every row */
 } Shape;
 
@@ -148,6 +155,7 @@ shape_range(PlannerInfo *root, IndexOptInfo *index, const IndexClause *ball,
 	double list_share = shape->profile.list_share;
 	Condition condition;
 	Guess guess;
+	bool is_radius_known;
 	int n;
 
 	shape->ball_share =
@@ -166,6 +174,7 @@ shape_range(PlannerInfo *root, IndexOptInfo *index, const IndexClause *ball,
 
 	guess = guess_arguments(root, &condition);
 	n = query_length(shape, &guess);
+	is_radius_known = guess.count > 0;
 
 	/* A join that could be hashed must not be risked on a guess. */
 	if (guess.count == 0 && condition.side == AT && ball->rinfo->can_join)
@@ -184,7 +193,19 @@ shape_range(PlannerInfo *root, IndexOptInfo *index, const IndexClause *ball,
 
 		shape->whole += (double) whole / guess.count;
 		shape->lists += whole ? 0 : lists_to_read(shape, needed, n) / guess.count;
+		shape->needed_lists += whole ? 0 : needed / guess.count;
+		if (guess.query == NULL && is_radius_known)
+			shape->mean_share +=
+				profile_neighbours(&shape->profile, guess.radii[i], n).mean /
+				guess.count;
 	}
+
+	/* The items of a common ranking have far longer lists than the mean. */
+	if (guess.length > 0 && shape->needed_lists >= 1 &&
+		Max(shape->ball_share, shape->lists * list_share) > NOTABLE_SHARE)
+		shape->profile.list_share = (float4) first_lists_share(
+			root, &condition.call, guess.query, (int) index->rel->relid,
+			(int) shape->needed_lists, list_share);
 }
 
 /* Before its first rows, it reads the lists for the radius that will hold them. */
@@ -275,7 +296,7 @@ find_shape(PlannerInfo *root, IndexPath *path, Shape *shape)
 							  : shape->profile.tied_share;
 
 	shape->scopes = shape->ball_share = shape->whole = 1;
-	shape->first_lists = shape->lists = 0;
+	shape->first_lists = shape->lists = shape->needed_lists = shape->mean_share = 0;
 	shape->is_small = shape->is_for_items = false;
 	foreach(cell, path->indexclauses)
 	{
@@ -373,6 +394,17 @@ lists_cost(PlannerInfo *root, const IndexOptInfo *index, const Shape *shape,
 					by_kind(shape, SKETCH_POSTING_COST, PLACE_POSTING_COST));
 }
 
+/* The work on the rows that a range scan's lists bring, beyond that of reading them. */
+static Cost
+sighting_cost(const Shape *shape, double scope_rows, double rows)
+{
+	double met = scope_rows * Min(shape->needed_lists * shape->profile.list_share, 1);
+
+	return cpu_operator_cost * by_kind(shape,
+									   rows * shape->needed_lists * SIGHTING_COST,
+									   met * TALLY_ROW_COST);
+}
+
 /* The rows that a range scan fetches in vain. */
 static double
 count_misses(const Shape *shape, double scope_rows, double rows)
@@ -387,6 +419,19 @@ count_misses(const Shape *shape, double scope_rows, double rows)
 		return 0;
 	return by_kind(shape, sketches_fail ? Max(met - rows, 0) : 0,
 				   Min(rows * (PLACE_FETCHES_A_MATCH - 1), scope_rows - rows));
+}
+
+/*
+ * Under a LIMIT, the estimate is of the rows that a query typically matches.  One that
+ * falls in a crowd of equal rows matches far more, and a sort needs them all.  An
+ * ordered scan would not read those, so only a range scan is charged for them.
+ */
+static double
+count_crowd(const PlannerInfo *root, const Shape *shape, double scope_rows)
+{
+	if (root->limit_tuples <= 0 || root->query_pathkeys == NIL)
+		return 0;
+	return scope_rows * Max(shape->mean_share - shape->ball_share, 0);
 }
 
 void
@@ -430,7 +475,9 @@ ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 		return;
 	}
 
-	*total += count_misses(&shape, scope_rows, rows) *
+	*total += sighting_cost(&shape, scope_rows, rows);
+	*total += (count_misses(&shape, scope_rows, rows) +
+			   count_crowd(root, &shape, scope_rows)) *
 			  (RANGE_ROW_COST * cpu_operator_cost + cpu_tuple_cost + measuring);
 	*startup = *total;
 	*total += rows * (RANGE_ROW_COST * cpu_operator_cost + measuring);

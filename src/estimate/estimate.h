@@ -64,6 +64,8 @@ extern void charge_rivals_for_skew(const RelOptInfo *rel);
 extern Selectivity place_selectivity(PlannerInfo *root, const PlaceCondition *condition,
 									 List *siblings, int relid,
 									 const SpecialJoinInfo *join);
+extern double first_lists_share(PlannerInfo *root, const Call *call, const Const *query,
+								int relid, int lists, double mean_share);
 extern bool estimate_item_lists(PlannerInfo *root, const IndexClause *clause, int relid,
 								double placed_share, double *lists, double *list_share);
 

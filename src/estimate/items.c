@@ -401,3 +401,56 @@ estimate_item_lists(PlannerInfo *root, const IndexClause *clause, int relid,
 	}
 	return true;
 }
+
+static int
+compare_shares(const void *a, const void *b)
+{
+	double first = *(const double *) a;
+	double second = *(const double *) b;
+
+	return (first > second) - (first < second);
+}
+
+/*
+ * The mean share of rows in the first so many lists that a search reads for this query.
+ * The column is on the call's left.  Without shares of items, this is "mean_share".
+ */
+double
+first_lists_share(PlannerInfo *root, const Call *call, const Const *query, int relid,
+				  int lists, double mean_share)
+{
+	VariableStatData column;
+	MemoryContext caller;
+	AttStatsSlot slot = {0};
+	int count = 0;
+
+	if (!has_allowance(root))
+		return mean_share;
+	examine_ranking(root, call->left, relid, &column);
+	caller = begin_scratch();
+	if (read_item_shares(&column, &slot))
+	{
+		Topk items = topk_from_datum(query->constvalue);
+		double shares[MOST_LOOKED_UP];
+		double wanted = lists;
+
+		count = Min(items.length, MOST_LOOKED_UP);
+		for (int i = 0; i < count; i++)
+			shares[i] = item_share(&slot, topk_next(&items));
+
+		/* Where order does not matter, a search reads the shortest lists. */
+		if (call->measure->ignores_order)
+		{
+			qsort(shares, count, sizeof(double), compare_shares);
+			wanted = ceil(wanted * count / items.length);
+		}
+		lists = (int) Min(wanted, count);
+		mean_share = 0;
+		for (int i = 0; i < lists; i++)
+			mean_share += shares[i] / lists;
+	}
+	end_scratch(caller);
+	ReleaseVariableStats(column);
+	spend_allowance(root, slot.nnumbers + count);
+	return mean_share;
+}
