@@ -417,6 +417,21 @@ start_range(IndexScanDesc scan)
 		rounds_allow_sieve(state->rounds);
 }
 
+/*
+ * The scan has given its last row.  Its cursor may stay open for long, so unpin the
+ * pages of the table that it fetched last: VACUUM may be waiting for them.
+ */
+static void
+run_out(IndexScanDesc scan)
+{
+	SearchScan *state = scan->opaque;
+
+	state->has_no_rows = true;
+	end_recheck(state);
+	if (scan->xs_heapfetch != NULL)
+		release_fetched_page(scan->xs_heapfetch);
+}
+
 bool
 ktlsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 {
@@ -436,9 +451,7 @@ ktlsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 		if (state->has_no_rows ||
 			!(ordered ? next_ordered(scan, &tid) : rounds_next(state->rounds, &tid)))
 		{
-			/* A cursor may stay open for long, and VACUUM may wait for this page. */
-			if (scan->xs_heapfetch != NULL)
-				release_fetched_page(scan->xs_heapfetch);
+			run_out(scan);
 			return false;
 		}
 	} while (state->recheck != NULL && !recheck_row(state->recheck, tid));

@@ -29,12 +29,19 @@ setup { SET enable_seqscan = off; SET enable_sort = off; SET enable_bitmapscan =
 step ordered { SELECT * FROM exhaust($$ORDER BY ranking <~> '[1,2,3]'$$); }
 step bounded { SELECT * FROM exhaust($$WHERE topk_rbo(ranking, '[1,2,3]') > 0.9 ORDER BY topk_rbo(ranking, '[1,2,3]') DESC$$); }
 step range { SELECT * FROM exhaust($$WHERE ranking <~> '[1,2,3]' < 0.2$$); }
+step in_scopes { SELECT * FROM exhaust($$WHERE id = ANY (ARRAY(SELECT generate_series(2, 200))) AND ranking <~> '[1,2,3]' < 0.2$$); }
+step ordered_in_scopes { SELECT * FROM exhaust($$WHERE id = ANY (ARRAY(SELECT generate_series(2, 200))) ORDER BY ranking <~> '[1,2,3]'$$); }
 step close { CLOSE near; COMMIT; }
 
 session admin
 setup { SET statement_timeout = '3min'; }
+step add_scope { DROP INDEX lists_index; CREATE INDEX lists_index ON lists USING ktlsh (id, ranking); }
 step freeze { VACUUM (FREEZE) lists; }
 
 permutation ordered freeze close
 permutation bounded freeze close
 permutation range freeze close
+
+# With so many scopes, the scan fetches each row itself to recheck it.
+permutation add_scope in_scopes freeze close
+permutation add_scope ordered_in_scopes freeze close
