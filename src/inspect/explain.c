@@ -119,13 +119,21 @@ scheme_used(const Search *search)
 	return search->used_pairs ? "auto: pairs" : "auto: lists";
 }
 
+/* Under SERIALIZABLE, the lock must come before the metapage is read: see scope.c. */
+static Search *
+begin_search(const Inspection *inspection)
+{
+	PredicateLockRelation(inspection->index, inspection->snapshot);
+	return search_begin(inspection->index, inspection->snapshot);
+}
+
 static Datum
 explain(FunctionCallInfo fcinfo)
 {
 	Ball ball = {PG_GETARG_TOPK(1),
 				 {measures[MEASURE_DISTANCE], 0, PG_GETARG_FLOAT8(2)}};
 	Inspection inspection = inspection_begin(PG_GETARG_OID(0));
-	Search *search = search_begin(inspection.index, inspection.snapshot);
+	Search *search = begin_search(&inspection);
 	RowReader *rows =
 		row_reader_begin(inspection.heap, inspection.index, inspection.snapshot);
 	TidSort *tids = tid_sort_begin(CurrentMemoryContext);
@@ -136,7 +144,6 @@ explain(FunctionCallInfo fcinfo)
 	int64 matches = 0;
 	Tid tid;
 
-	PredicateLockRelation(inspection.index, inspection.snapshot);
 	search_in_scopes(search, scopes_of_keys(inspection.index, scope, scope_count));
 	values[COLUMN_CANDIDATES] = Int64GetDatum(count_unfiltered(search, ball, tids));
 
