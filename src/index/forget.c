@@ -2,12 +2,21 @@
  * After VACUUM: taking off the metapage the lengths and ties that no row has any more.
  *
  * Every search plans for each length that the metapage lists, so one that is left over
- * from a dead row would make it read lists for nothing.
+ * from a dead row would make it read lists for nothing.  Leaving one there is always
+ * safe.  Taking off one that a row has would hide that row from searches.
  *
  * An insert reads the metapage before it writes its postings, and relies on what it
- * read. So nothing may be taken off while anyone is inserting.  As when VACUUM
- * truncates a table, the work is done only if writers can be locked out without a wait,
- * and is abandoned as soon as one wants in.  A later VACUUM then tries again.
+ * read.  So nothing may be taken off while anyone is inserting.  A statement that
+ * inserts holds a RowExclusiveLock on the index, so a ShareLock keeps all such out.  A
+ * transaction that is between statements holds none, but its rows are in the length
+ * lists by then, where they count like any others.
+ *
+ * As when VACUUM truncates a table, the work is done only if the lock can be had
+ * without a wait, and is abandoned as soon as a writer wants in.  The next VACUUM that
+ * removes rows from the index then tries again.
+ *
+ * A scan that is running keeps the copy of the metapage that it read.  That lists too
+ * much, which does no harm.
  */
 #include "postgres.h"
 
@@ -34,13 +43,18 @@ note_row(const Posting *posting, void *state)
 	present->ties |= subkey_is_tie(subkey);
 }
 
+/* Is anyone waiting for a lock that conflicts with our ShareLock? */
 static bool
 writer_is_waiting(Relation index)
 {
 	return LockHasWaitersRelation(index, ShareLock);
 }
 
-/* Length lists do not show a row's kind, but a short row is placed only for its ties.
+/*
+ * Could any row have this form?  The length lists show a row's length, but not whether
+ * it is sketched or placed, so the answer is yes if any row has the length.  There is
+ * one exception: a short row is placed only for its ties, so if the index files ties
+ * and has none, no short row is placed.
  */
 static bool
 may_be_present(const Present *present, const Layout *layout, Form form)
@@ -54,6 +68,10 @@ may_be_present(const Present *present, const Layout *layout, Form form)
 	return present->lengths[form_length(form)];
 }
 
+/*
+ * Take off the forms that no row can have, and the widest tie if no tied row is left.
+ * An index that does not file its ties knows that only once it has no placed row.
+ */
 static void
 forget_absent(Tree *tree, const Present *present)
 {
@@ -82,7 +100,10 @@ forget_absent(Tree *tree, const Present *present)
 	pfree(forms);
 }
 
-/* "live" has the forms that a sweep of the whole index has just found to be in use. */
+/*
+ * "live" has the forms that a sweep of the whole index has just found to be in use.  It
+ * only tells whether there is anything to gain, since writers ran beside that sweep.
+ */
 void
 forget_dead_forms(Tree *tree, const FormSet *live)
 {

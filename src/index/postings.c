@@ -22,9 +22,9 @@ widest_tie(const Topk *ranking)
 }
 
 /*
- * In the current memory context, with the posting in the length list first.  That one
- * is bare: it is read only when the length alone settles the
- * distance.
+ * A row's postings, in the current memory context.  The first is the one in the length
+ * list.  It is bare, with no sketch, since a search reads that list only for rows that
+ * it wants whatever their items.
  */
 RowPostings
 row_postings(Relation index, const Layout *layout, ItemPointer row, const Datum *values,

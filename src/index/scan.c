@@ -211,7 +211,10 @@ view_ball(IndexScanDesc scan, Datum value)
 	return ball_from_datum(keep_value(scan, value));
 }
 
-/* For balls of one measure, or of K0 on its two scales, the lesser holds fewer rows. */
+/*
+ * A figure by which to compare two balls of one measure, or of K0 on its two scales:
+ * the one with the lesser figure is likely to hold fewer rows.
+ */
 static double
 ball_width(Ball ball)
 {
@@ -223,6 +226,9 @@ ball_width(Ball ball)
 		   (ball.radius.measure->scale == SCALE_COUNT ? Max(n * n, 1) : 1);
 }
 
+/*
+ * Is the ball known to be the better one to search by?  Any beats one with no radius.
+ */
 static bool
 is_narrower(Ball ball, Ball other)
 {
@@ -297,7 +303,11 @@ start_candidates(IndexScanDesc scan, CandidateSink sink, void *sink_state)
 	return false;
 }
 
-/* A CandidateSource.  After a search that gave all rows, no other ball can add any. */
+/*
+ * A CandidateSource.  It takes one step of the present search, or starts on the next
+ * ball of an ANY.  Once a search has given up and passed on all rows, no other ball can
+ * add any.
+ */
 static bool
 more_candidates(void *scan)
 {
@@ -334,8 +344,9 @@ same_distance(Ball a, Ball b)
 }
 
 /*
- * A condition on the very distance that orders the scan also ends it.  Of the other
- * conditions, the narrowest becomes its filter.
+ * Start an ordered scan.  A condition on the very distance that orders the scan tells
+ * it where to stop.  Of the other balls, the narrowest becomes its filter: see
+ * search/rival.c.
  */
 static void
 start_ordered(IndexScanDesc scan)
@@ -347,8 +358,10 @@ start_ordered(IndexScanDesc scan)
 	Ball order = {{.layout = TOPK_INT64}, {measures[id]}};
 	Ball filter = {.radius.value = NAN};
 
-	/* From a NULL query all distances are NULL, and an empty one lists the rows as
-	 * well. */
+	/*
+	 * If the query is NULL, so are all distances, and any order will do.  The scan then
+	 * goes by the empty ranking that "order" starts with.
+	 */
 	if (!(key->sk_flags & SK_ISNULL))
 	{
 		if (key->sk_strategy >= STRATEGY_ORDER)

@@ -15,6 +15,10 @@ typedef struct Deletion
 	FormSet live;
 } Deletion;
 
+/*
+ * A PostingTest.  It also counts the rows, and notes which forms the live ones have.  A
+ * tied row is in its length list twice, and is counted by the posting under its length.
+ */
 static bool
 posting_is_dead(const Posting *posting, void *state)
 {
@@ -31,7 +35,10 @@ posting_is_dead(const Posting *posting, void *state)
 		deletion->result->num_index_tuples += !dead;
 	}
 
-	/* The bare form stands for an empty ranking. */
+	/*
+	 * On the metapage the bare form stands for an empty ranking.  But every row has a
+	 * bare posting in its length list, so only those under length 0 count.
+	 */
 	if (!dead && (form_kind(posting->form) != POSTING_BARE ||
 				  bucket_subkey(posting->key.bucket) == 0))
 		form_set_add(&deletion->live, posting->form);

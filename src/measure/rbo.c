@@ -215,8 +215,8 @@ rbo_distance(TopkQuery *query, const Topk *row, double p, double enough)
  * Without ties this is exact.
  *
  * The tables may end at a depth T below l.  All that lies past T is worth at most p^T,
- * and nothing unless an item is shared.  So the sums stop at T, and each item gains
- *p^T.
+ * and nothing unless an item is shared.  So the sums stop at T, and each shared item
+ * gains a further p^T.
  */
 typedef struct Depth
 {

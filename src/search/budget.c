@@ -41,7 +41,10 @@
 /* A search may always take so long, however small the table. */
 #define LEAST_ALLOWED 200000
 
-/* Of reading the index alone.  Like the next, it grows from one query to another. */
+/*
+ * The time spent on reading the index alone.  Like search_time(), it is a running total
+ * over all of the search's queries, so callers take differences.
+ */
 double
 reading_time(const Search *search)
 {

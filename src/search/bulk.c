@@ -2,13 +2,15 @@
  * The ordered scan's other method: measure many rows at once, and sort them.
  *
  * A "pass" finds candidates as a range scan does, measures them in the table's order,
- * and sorts those that come after the last row returned.  It needs no set of the rows
- * that it has met, so its memory is bounded by work_mem however many there are.
+ * and sorts those that come after the last row returned, by distance and then by
+ * address.  It needs no set of the rows that it has met, so its memory does not grow
+ * with their number.
  *
- * A pass first keeps only the nearest rows that fit in memory, since a LIMIT seldom
- * needs more.  If those run out, the pass is made once more, and its sort spills to
- * disk. That may happen for the task's first radius and again for the rest, so there
- * are never more than four passes.
+ * A pass first keeps only the nearest rows that fit in work_mem, since a LIMIT seldom
+ * needs more.  If those run out, the pass is repeated with a sort that can spill to
+ * disk.  The first pass may also keep to the task's first radius, and leave the farther
+ * rows to another, which may be repeated in its turn.  So there are never more than
+ * four passes.
  */
 #include "postgres.h"
 
@@ -123,7 +125,10 @@ bulk_end(Bulk *bulk)
 	MemoryContextDelete(bulk->context);
 }
 
-/* A RowVisitor. */
+/*
+ * A RowVisitor.  It keeps a row that is within the pass's radius and cut, that neither
+ * this method nor the scan's first one has dealt with, and that meets the filter.
+ */
 static void
 measure_row(Tid tid, const Topk *ranking, void *state)
 {

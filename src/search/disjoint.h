@@ -2,7 +2,7 @@
  * The rows that an ordered scan takes from the length lists.
  *
  * A "disjoint" row shares no item with the query, so it is in none of the query's
- * lists. Its length alone settles its distance, and a longer one is never nearer.  So
+ * lists.  Its length alone settles its distance, and a longer one is never nearer.  So
  * the length lists give these rows in order, with no visit to the table.  They give the
  * NULLs too.
  */
@@ -17,11 +17,14 @@ typedef struct Disjoint
 	Search *search;
 	bool nulls_first;
 
-	/* Which of the search's lengths is next.  The NULLs are at -1, or after them all.
+	/*
+	 * Which of the search's lengths is being read, as an index into them.  The NULLs
+	 * are at -1 if they come first, and else just past the last length.
 	 */
 	int number;
-	double
-		distance; /* of its rows; infinite for NULLs, and negative if they come first */
+
+	/* Of those rows.  For NULLs it is infinity, or minus that if they come first. */
+	double distance;
 
 	SubkeyRange subkeys;
 	Lists lists;
@@ -34,7 +37,9 @@ typedef struct Disjoint
 /* The struct starts as zeros, and can serve any number of queries. */
 extern void disjoint_start(Disjoint *disjoint, Search *search, bool nulls_first);
 
-/* The present length's next row that is not in the set.  At its end, move to the next.
+/*
+ * Give the present length's next row that is not in the set.  If there is none, move to
+ * the next length and return false.
  */
 extern bool disjoint_next(Disjoint *disjoint, const TidSet *passed_over, Tid *tid);
 

@@ -35,8 +35,7 @@ struct ItemSearch
 {
 	Search *search;
 	MemoryContext context;
-	Wanted
-		wanted[MOST_WANTED_ITEMS]; /* the first is the one whose list is being read */
+	Wanted wanted[MOST_WANTED_ITEMS]; /* the first one's list brings the rows */
 	int count;
 
 	ListKind kind; /* of the rows that are being searched */
@@ -49,7 +48,9 @@ struct ItemSearch
 	int row_count;
 	int row_capacity;
 
-	/* Those rows as a hash table.  Above each address is the last list that named it.
+	/*
+	 * Those rows as a hash table.  A slot's low 48 bits are an address, and the bits
+	 * above count the other lists that have named the row so far.
 	 */
 	uint64 *slots;
 	int slot_bits;

@@ -4,16 +4,21 @@
  * The scan reads the lists of the query's items in order.  A row that is in none of the
  * first x lacks those items, and so is at least a certain distance away: the "floor".
  * A row that the lists yield goes through two queues.  It waits in "pending" by its
- * bound. When it is the nearest thing left, it is fetched and moves to "checked", by
+ * bound.  When it is the nearest thing left, it is fetched and moves to "checked", by
  * its exact distance.  It is returned once nothing pending or unread could be nearer.
  *
- * The exact distance is found here, not by the executor's recheck, whose queue
- * holds whole tuples, and returns them without their ctid in some releases.
+ * The exact distance is found here, not by the executor's recheck, whose queue holds
+ * whole tuples, and returns them without their ctid in some releases.
  *
  * The pending queue is kept short.  When it fills, its nearest rows are kept, and the
- * last of them is the "cut": from then on, the lists are filtered for rows nearer than
- * that. If the scan gets as far as the cut, it reads the lists again with a longer
- * queue.
+ * last of them is the "cut".  From then on, rows whose bounds are past the cut are
+ * dropped, so the cut is one more floor.  If the scan gets as far as the cut, it reads
+ * the lists again with a longer queue.
+ *
+ * No row is returned twice, for two reasons.  A row is fetched only once, as the set
+ * "fetched" sees to.  And the rows of a length are taken from the length lists
+ * (disjoint.c) only when nothing else is as near.  By then every row of that length
+ * that is in one of the query's lists has been fetched, and is passed over.
  *
  * This method suits a scan that ends early.  It hands over to bulk.c if it has cost
  * more than measuring every row would, if it outgrows work_mem, or if its rival wins.
@@ -44,20 +49,23 @@ struct Nearest
 	RowReader *rows;
 	Ball order;
 	bool has_filter;
-	Rival rival;
-	int64 expected;
+	Rival rival;	/* has the filter */
+	int64 expected; /* rows that the query is likely to ask for */
 	int64 returned; /* -1 before the first query */
 	int prefetched; /* of the nearest pending rows */
 
 	Queue pending;
-	size_t kept;	/* rows that a cut leaves, */
-	size_t fetches; /* with these among them */
+	size_t kept;	/* how many rows a cut leaves, counting those already fetched */
+	size_t fetches; /* rows fetched for this query */
 	Neighbour cut;
 	Queue checked;
 	TidSet *met; /* the rows that have been pending since the last reread, or fetched */
 	TidSet *fetched;
 
-	/* The sources of rows.  Each has yielded all of its rows that are below its floor.
+	/*
+	 * The sources of rows.  Each has yielded all of its rows that are nearer than its
+	 * floor, except those that the cut dropped.  An infinite floor means that it has no
+	 * more.
 	 */
 	double sketched_floor;
 	double pairs_target;  /* the floor once the planned pair buckets are read */
@@ -99,7 +107,11 @@ nearest_end(Nearest *nearest)
 	nearest->bulk = NULL;
 }
 
-/* Filter and plan for the least of the order's radius, the cut and this bound. */
+/*
+ * Set the radius by which the search filters postings and plans pair buckets.  It is
+ * the least of three: the order's own radius, the cut, and this bound, which is itself
+ * left out.
+ */
 static void
 aim_below(Nearest *nearest, double bound)
 {
@@ -121,8 +133,9 @@ aim_below(Nearest *nearest, double bound)
 }
 
 /*
- * A CandidateSink.  Only a row's first sighting counts: the bound of a later one may
- * take the row to lack items that it has.
+ * A CandidateSink.  Only a row's first sighting counts.  A bound takes its row to lack
+ * the items whose lists have been read, which is false of a row that one of those lists
+ * has already yielded.
  */
 static void
 add_pending(const Neighbour *candidates, int count, void *state)
@@ -224,6 +237,7 @@ check_pending_row(Nearest *nearest, double as_far_as)
 	check_row(nearest, queue_pop(pending).tid);
 }
 
+/* The least distance of a sketched row that is in none of the lists read so far. */
 static double
 floor_of_lists(const Nearest *nearest)
 {
@@ -286,8 +300,11 @@ reread_lists(Nearest *nearest)
 }
 
 /*
- * Put off a long list if pair buckets can raise the floor for less.  They go a
- * third of the way first, as few buckets are needed near the query.
+ * The list just opened is long.  Plan to raise the floor by pair buckets instead, if
+ * that promises to cost less, and return true if so.
+ *
+ * Pair buckets can raise it as far as pairs_horizon().  The first plan aims only a
+ * third of the way there, since that takes few buckets, and the scan may need no more.
  */
 static bool
 try_pairs(Nearest *nearest)
@@ -348,7 +365,11 @@ read_more_places(Nearest *nearest)
 		placed_advance(nearest->search, &nearest->placed, nearest->returned);
 }
 
-/* No bound tells these rows apart, so each is fetched. */
+/*
+ * Under K(p), a row that shares no item with the query is nearer if it has ties.  Only
+ * the length lists have such a row, and they cannot bound it, so each tied row is
+ * fetched.
+ */
 static void
 read_more_tied_rows(Nearest *nearest)
 {
@@ -406,9 +427,12 @@ change_method(Nearest *nearest)
 /*
  * Take a row from the length lists.  Returns true if it is the scan's next.
  *
- * These rows are not remembered, so the method cannot change in the middle of a length.
- * Under a filter it may have to, and so they are fetched and remembered like any
- * others.
+ * Such a row is usually returned unfetched, and is not added to "fetched", which would
+ * grow with the table.  So the method must not change in the middle of a length, or
+ * bulk.c would return some rows again.  It does not, since find_next() comes here until
+ * the length is done.  Under a filter that could take long and find nothing.  The rows
+ * are then fetched and remembered like any others, and the method may change at any
+ * time.
  */
 static bool
 take_disjoint_row(Nearest *nearest, Neighbour *next)
@@ -424,8 +448,13 @@ take_disjoint_row(Nearest *nearest, Neighbour *next)
 	return !must_check;
 }
 
-/* At each turn, deal with whatever could be nearest.  Among equals, do what reads
- * least. */
+/*
+ * At each turn, deal with whatever could be nearest: return a row, fetch one, or read
+ * more of the index.  Among equals, do what reads least.
+ *
+ * The length lists come in only when they are strictly nearest, when nothing else is
+ * left, or at the start for NULLS FIRST.  No NULL passes a filter.
+ */
 static bool
 find_next(Nearest *nearest, Neighbour *next)
 {

@@ -35,9 +35,9 @@ typedef struct PairWalk
 		uint16 item;
 	} order[PAIR_PLAN_ITEMS + 1];
 
-	bool wants_first_pair; /* the bucket of the query's first two items, before all
-							  others */
-	int next_item;		   /* whose buckets are to be opened next */
+	/* Read the bucket of the query's first two items before all others. */
+	bool wants_first_pair;
+	int next_item; /* whose buckets are to be opened next */
 	bool is_open;
 	SubkeyRange ranges[PAIR_PLAN_ITEMS + 1];
 	Lists lists;

@@ -40,8 +40,10 @@ StaticAssertDecl(sizeof(PlacedPosting) <= sizeof(Neighbour),
 				 "the candidates' room holds a leaf's postings");
 
 /*
- * The usual run, all of one length, with no branch in its loop.  Returns false, having
- * added nothing, unless all the addresses and places are surely sound.
+ * Gather a run whose rows all have m items, which is the usual case.  For speed the
+ * loop has no branch, and notes any fault in the sign bit of "faults".  If an address
+ * or a place may be unsound, it returns false and adds nothing, and the caller's slower
+ * loop finds out which.
  */
 static inline bool
 gather_uniform(LeafPostings *leaf, const PostingRun *visited, int m)
@@ -72,7 +74,11 @@ gather_uniform(LeafPostings *leaf, const PostingRun *visited, int m)
 	return true;
 }
 
-/* A RunVisitor.  It passes over sketched rows, and any too long for us to see. */
+/*
+ * A RunVisitor.  It passes over sketched rows, which share the lists in an index of
+ * format 2.  It also passes over a row that is longer than any that the metapage
+ * listed: the snapshot cannot see that row, and the bounds have no tables for it.
+ */
 static void
 gather_places(const PostingRun *visited, void *state)
 {
@@ -109,7 +115,10 @@ gather_places(const PostingRun *visited, void *state)
 	leaf->count = (int) (to - leaf->postings);
 }
 
-/* Take the tally's base from the addresses.  Only a damaged leaf gives one below it. */
+/*
+ * Make the addresses relative to the tally's base.  The cursor reads only the tally's
+ * window, so an address outside it comes from a damaged leaf, and is dropped.
+ */
 static void
 subtract_base(LeafPostings *leaf, const Tally *tally)
 {
@@ -137,8 +146,10 @@ must_give_up(Search *search)
 }
 
 /*
- * Add the lists of the query's items from first to last - 1 to the tally.  Returns
- * false, leaving the tally of no use, if the search has cost too much.
+ * Add the lists of the query's items from first to last - 1 to the tally.  With
+ * "admit", a row that the tally lacks is added to it; without, only the rows that it
+ * has gain evidence.  Returns false, leaving the tally of no use, if the search has
+ * cost too much.
  */
 static bool
 read_lists(Search *search, int first, int last, bool admit)
@@ -177,6 +188,7 @@ read_lists(Search *search, int first, int last, bool admit)
 	return true;
 }
 
+/* Bound each row of the tally by its evidence from so many lists. */
 static void
 judge_rows(Search *search, int lists)
 {
@@ -206,7 +218,9 @@ may_be_crowded(Search *search)
 	return lists.cursor.span >= CROWD_LEAVES;
 }
 
-/* In a crowd the first window is small, so that a scan which needs one row ends soon.
+/*
+ * Empty the tally for the first window.  In a crowd that window is small, so that a
+ * scan which needs one row ends soon.  Returns true if there may be a crowd.
  */
 static bool
 start_tally(Search *search)
@@ -246,10 +260,15 @@ row_time(const Search *search)
 }
 
 /*
- * Read further lists, some at a time, while the last ones ruled out rows that would
- * have cost more to fetch.  Rows may also be slow to fall, if all share the query's top
- * items; so go on too while the rows left cost more than all the lists left.
- * Returns false as read_lists() does.
+ * The first "lists" have brought every row that can match.  Now read further ones, up
+ * to "most" in all, to rule some of those rows out.  "list_time" is what a list has
+ * cost so far.  Returns false as read_lists() does.
+ *
+ * The lists are read a few at a time, for as long as one of two things holds.  Either
+ * the last few ruled out rows that would have cost more to fetch than the next few cost
+ * to read.  Or the rows that are left would cost more to fetch than all the remaining
+ * lists.  The second matters where all rows share the query's top items, so that the
+ * early lists rule out none.
  */
 static bool
 rule_out_rows(Search *search, int lists, int most, double list_time)
@@ -347,7 +366,11 @@ pass_on_least(Search *search, int count)
 	return bound;
 }
 
-/* Double the lists in the tally.  Returns false if it overflows, or costs too much. */
+/*
+ * One stage of an ordered scan: double the number of lists in the tally, and bound its
+ * rows anew.  Returns false if the rows do not fit in one window, or if the search has
+ * cost too much.
+ */
 static bool
 read_stage(Search *search, PlacedProgress *progress)
 {
@@ -371,7 +394,10 @@ read_stage(Search *search, PlacedProgress *progress)
 	return true;
 }
 
-/* A tally that holds all the rows is kept, as its evidence is still good. */
+/*
+ * A tally that holds all the rows is kept, as its evidence is still good.  The next
+ * placed_advance() passes its nearest rows on again.
+ */
 double
 placed_restart(Search *search, PlacedProgress *progress)
 {
@@ -381,13 +407,19 @@ placed_restart(Search *search, PlacedProgress *progress)
 }
 
 /*
- * An ordered scan has no radius, so every list may bring rows.  After each stage, as
- * many of the most promising rows are passed on as are cheap to fetch beside it.  While
- * most of those prove to be answers, or once all lists are read, more are passed on
- * instead.
+ * An ordered scan has no radius, so any list may bring a row that it needs.  It reads
+ * the lists in stages, and keeps all their rows in the tally.  After a stage it passes
+ * on only the rows with the least bounds, since the next stage may show that the others
+ * need no fetch.
  *
- * If the rows do not fit, it is a range search instead, whose radius the scan draws in.
- * The floor then cannot rise until the last window has been read.
+ * The number that it passes on is the "allowance".  Each stage adds as many rows as are
+ * cheap to fetch beside the stage's own cost.  If the allowance is what holds the scan
+ * back, and at least half of it has proved to be answers, it is tripled and no list is
+ * read.  So it is too once all lists are read.
+ *
+ * If the rows do not fit in one tally, the scan makes a range search instead, a window
+ * at a time.  Its radius is the scan's cut, which draws in as rows are found.  The
+ * floor then cannot rise until the last window has been read.
  */
 double
 placed_advance(Search *search, PlacedProgress *progress, int64 returned)

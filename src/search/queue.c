@@ -62,8 +62,7 @@ queue_pop(Queue *queue)
 	return first;
 }
 
-/* Quickselect: put the entry of this rank in its place, and all nearer ones before it.
- */
+/* Quickselect: put the entry of this rank in its place, with all nearer ones first. */
 static void
 select_rank(Neighbour *entries, size_t count, size_t rank)
 {
@@ -111,8 +110,10 @@ queue_shorten(Queue *queue, size_t most)
 	return last;
 }
 
-/* Count the rows in equal steps of distance, and take the end of the step that has the
- * rank. */
+/*
+ * Divide the rows' range of distances into equal steps, count the rows in each, and
+ * return the end of the step in which the count reaches the rank.
+ */
 double
 distance_of_rank(const Neighbour *rows, int count, int rank)
 {

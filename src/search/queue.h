@@ -42,8 +42,10 @@ queue_distance(const Queue *queue)
 
 extern void queue_grow(Queue *queue);
 
-/* Add an entry out of order.  Only queue_shorten() may follow, which restores the
- * order. */
+/*
+ * Add an entry out of order.  The queue cannot be read until queue_shorten() has
+ * restored the order.
+ */
 static inline void
 queue_append(Queue *queue, Neighbour entry)
 {
@@ -61,8 +63,10 @@ extern Neighbour queue_pop(Queue *queue);
  */
 extern Neighbour queue_shorten(Queue *queue, size_t most);
 
-/* A distance within which "rank" of these rows lie, or a few more.  There are that
- * many. */
+/*
+ * A distance within which "rank" of these rows lie, or a few more.  The rank is at most
+ * the count.
+ */
 extern double distance_of_rank(const Neighbour *rows, int count, int rank);
 
 #endif

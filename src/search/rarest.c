@@ -1,6 +1,6 @@
 /*
  * Where a measure ignores order, any of the query's lists are as good as its first
- * ones. So the items are put with the shortest lists first, and the longest go unread.
+ * ones.  So the items are put with the shortest lists first, and the longest go unread.
  */
 #include "postgres.h"
 

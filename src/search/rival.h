@@ -21,7 +21,9 @@ extern void rival_set_ball(Rival *rival, Ball ball);
 /* Is a row that the ordered scan has fetched in the ball? */
 extern bool rival_admits(Rival *rival, Topk row);
 
-/* Let the range search catch up with the ordered one.  Returns true if it has finished.
+/*
+ * Run the range search until it has had as much time as the ordered one.  Returns true
+ * if it finishes within that.
  */
 extern bool rival_has_won(Rival *rival, const Search *ordered);
 

@@ -104,7 +104,11 @@ rounds_add(const Neighbour *candidates, int count, void *state)
 	tid_sort_add(candidates, count, rounds->sort);
 }
 
-/* A source may give far more at once than an early round can remember. */
+/*
+ * Gather and sort the next round's candidates.  An early round's rows are remembered in
+ * a set, which must fit in work_mem.  A source may give far more than that in one step,
+ * and the round then takes all the rest and becomes the last.
+ */
 static void
 gather_round(Rounds *rounds)
 {

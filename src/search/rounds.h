@@ -11,8 +11,10 @@ typedef struct Rounds Rounds;
 /* Gives more candidates to rounds_add().  Returns false if there are no more. */
 typedef bool (*CandidateSource)(void *state);
 
-/* In the search's memory.  It can serve any number of queries.  A bitmap scan has no
- * heap. */
+/*
+ * The result is in the search's memory, and can serve any number of queries.  "heap" is
+ * NULL for a bitmap scan.
+ */
 extern Rounds *rounds_begin(Search *search, Relation heap, CandidateSource source,
 							void *state);
 extern void rounds_restart(Rounds *rounds);

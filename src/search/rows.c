@@ -139,7 +139,9 @@ view_chain_start(Relation heap, Page page, const ItemPointerData *row, HeapTuple
 
 /*
  * As a bitmap scan does: find the visible rows under one lock, and read them under the
- * pin alone.  That takes a fraction of the time of fetching them one by one.
+ * pin alone.  That takes a fraction of the time of fetching them one by one.  The
+ * visitor gets the address that the index has, which for a HOT chain is its start, not
+ * the visible row's own.
  */
 static void
 visit_heap_page(RowReader *reader, const Tid *tids, int count, RowVisitor visit,
@@ -162,8 +164,11 @@ visit_heap_page(RowReader *reader, const Tid *tids, int count, RowVisitor visit,
 	LockBuffer(buffer, BUFFER_LOCK_SHARE);
 	page = BufferGetPage(buffer);
 
-	/* A standby cannot trust the page's flag, and a serializable scan must lock each
-	 * row. */
+	/*
+	 * If the page is marked all-visible, its rows need no test.  But a standby cannot
+	 * trust that mark, and a serializable scan needs the test for the predicate lock
+	 * that it takes on each row.
+	 */
 	if (PageIsAllVisible(page) && !reader->snapshot->takenDuringRecovery &&
 		!IsolationIsSerializable())
 		surely_visible = PageGetMaxOffsetNumber(page);

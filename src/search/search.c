@@ -73,8 +73,9 @@ list_lengths(Search *search, const FormSet *set)
 }
 
 /*
- * The metapage is read once.  That is enough under an MVCC snapshot: a row that it
- * sees had its length and its widest tie noted before the snapshot was taken.
+ * The metapage is read once.  That is enough under an MVCC snapshot: a row that it sees
+ * had its length and its widest tie noted before the snapshot was taken, and VACUUM
+ * leaves them there for as long as the row is in the index.
  */
 Search *
 search_begin(Relation index, Snapshot snapshot)
@@ -130,7 +131,11 @@ search_all_scopes(Search *search)
 	search->scope_count = array.count;
 }
 
-/* Rows that share no item are no nearer for being longer. */
+/*
+ * Work out what the radius asks of a probe plan.  "whole" is the greatest length whose
+ * rows match even if they share no item with the query.  Such a row is no nearer for
+ * being longer, so all shorter rows match too.
+ */
 static void
 find_reach(Search *search)
 {

@@ -38,14 +38,13 @@ typedef struct Lists
 	ListCursor cursor;
 } Lists;
 
-/* The most rows that are set apart because their ties are far wider than the others'.
- */
+/* The most rows that a search sets apart for their wide ties: see ties.c. */
 #define MOST_OUTLIERS 8
 
 /* What a search knows of the rows' ties. */
 typedef struct Ties
 {
-	int high_water;	  /* from the metapage: no row has ever had a wider tie */
+	int high_water;	  /* from the metapage: no row has a wider tie */
 	bool is_surveyed; /* the rest is set, for the search's present scopes */
 	int widest;		  /* among the rows that are not outliers */
 	int outlier_count;
@@ -150,8 +149,7 @@ extern bool search_read_rows(Search *search, Lists *lists, CandidateSink sink,
 extern void search_lengths(Search *search, SubkeyRange lengths, CandidateSink sink,
 						   void *state);
 
-/* Screen one leaf of sketches for the search's sink.  Returns false if none was left.
- */
+/* Screen one leaf of sketches for the sink.  Returns false if none was left. */
 extern bool search_read_sketches(Search *search, Lists *lists);
 
 /* budget.c: rough times, in nanoseconds. */

@@ -14,12 +14,18 @@
 
 #define LEAST_CAPACITY (4 * TALLY_BATCH)
 
-/* A row's number fits in 16 bits.  A larger tally would only miss the processor's
- * cache. */
+/*
+ * A row's number must fit in a slot of 16 bits.  Little is lost by that, since a larger
+ * tally would no longer fit in the processor's cache.
+ */
 #define MOST_CAPACITY (1 << 16)
 #define MOST_SLOTS (1 << 21)
 
-/* Slots for each row: the fewest, as many as are worth clearing, and the most. */
+/*
+ * The number of slots for each row.  A hash table grows before it has fewer than the
+ * first figure, and is made with the second if there is room.  Direct slots are used if
+ * they take no more than the third.
+ */
 #define FEWEST_SLOTS 4
 #define AMPLE_SLOTS 16
 #define MOST_DIRECT_SLOTS 128
@@ -66,12 +72,15 @@ find_slot(uint16 *slots, int bits, const Tid *tids, Tid tid)
 {
 	uint32 slot = first_slot(tid, bits);
 
-	/* One test, not two: whether a row is here cannot be predicted. */
+	/* One branch tests for a free slot and for the row, as in tid_set_slot(). */
 	while (unlikely(Min(slots[slot], tids[slots[slot]] ^ tid) != 0))
 		slot = (slot + 1) & ((1U << bits) - 1);
 	return &slots[slot];
 }
 
+/*
+ * An address as a slot's number: its block, and its offset in no more bits than needed.
+ */
 static inline uint32
 direct_slot(Tid tid, int offset_bits)
 {
@@ -84,6 +93,10 @@ bits_needed(uint64 value)
 	return pg_leftmost_one_pos64(value | 1) + 1;
 }
 
+/*
+ * Set all slots to 0.  Direct slots are many and sparse, so only those in use are
+ * cleared.  This must come before any row is moved or dropped.
+ */
 static void
 clear_slots(Tally *tally)
 {
@@ -97,7 +110,11 @@ clear_slots(Tally *tally)
 	tally->is_indexed = false;
 }
 
-/* Direct slots may take a quarter of work_mem. */
+/*
+ * Choose between direct slots and a hash table, for about so many rows.  Direct slots
+ * must cover every address that has only the bits seen so far, and may take a quarter
+ * of work_mem.
+ */
 static void
 choose_slots(Tally *tally, int rows)
 {
@@ -124,6 +141,7 @@ choose_slots(Tally *tally, int rows)
 	}
 }
 
+/* Make slots for so many rows, and enter the tally's present rows in them. */
 static void
 index_for(Tally *tally, int rows)
 {
@@ -156,7 +174,10 @@ most_capacity(void)
 	return (int) pg_prevpower2_32(Max(rows, LEAST_CAPACITY));
 }
 
-/* The next window, or the next search, is likely to be like the last. */
+/*
+ * Empty the tally for a window.  The slots are sized for as many rows as it last had,
+ * since the next window, or the next search, is likely to be like the last.
+ */
 static void
 reset(Tally *tally, TidRange window, int most_rows)
 {
@@ -210,7 +231,10 @@ move_row(Tally *tally, int from, int to)
 	tally->evidence[to] = tally->evidence[from];
 }
 
-/* Keep about two thirds of the rows: those with the least addresses. */
+/*
+ * The tally is full.  Move the window's end down so that about two thirds of the rows
+ * stay in it, and drop the others.  A later window finds those again.
+ */
 static void
 narrow_window(Tally *tally)
 {
@@ -260,9 +284,12 @@ has_room(const Tally *tally, int more)
 }
 
 /*
+ * The loop of tally_admit().  The two flags are constants, so that each case is
+ * compiled apart.  "is_whole" says that all the postings are in the window.
+ *
  * Whether a row is new cannot be predicted, so the loop does not branch on that.  It
- * notes every posting as the next new row's first, and moves on only if the row was
- * new.
+ * writes every posting down as the first of the next new row, and counts that row only
+ * if it was new.  A second loop then sets up the new rows.
  */
 static pg_attribute_always_inline int
 admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool is_direct,

@@ -25,7 +25,10 @@ typedef struct Tally
 	bool is_narrowed; /* the window's end has moved since the last reset */
 	int most_rows;
 
-	/* Is taken from every address here, which keeps a late window's addresses small. */
+	/*
+	 * The start of the window's first block.  All addresses in the tally are relative
+	 * to it, so that those of a late window are small enough for direct slots.
+	 */
 	Tid base;
 
 	/* Rows are numbered from 1. */
@@ -55,7 +58,9 @@ extern Tally *tally_create(MemoryContext context);
 /* Empty it for the first window, which may be given less room than work_mem allows. */
 extern void tally_start(Tally *tally, bool is_small);
 
-/* Empty it for the next window.  Returns false if the last one reached the table's end.
+/*
+ * Empty it for the next window.  Returns false if the last one reached the end of the
+ * table.
  */
 extern bool tally_next_window(Tally *tally);
 

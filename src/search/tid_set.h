@@ -32,7 +32,11 @@ tid_set_slot(const TidSet *set, TidWord word)
 	size_t at =
 		(word >> TID_WORD_BITS) * UINT64CONST(0x9E3779B97F4A7C15) >> (64 - set->bits);
 
-	/* One test, not two: whether the key is here cannot be predicted. */
+	/*
+	 * Go on while the slot is in use and has another key.  The lesser of two numbers is
+	 * 0 just if either is, so one branch does for both tests.  Two would often be
+	 * mispredicted, since the key is as likely to be here as not.
+	 */
 	while (unlikely(Min(set->words[at], (set->words[at] ^ word) >> TID_WORD_BITS) != 0))
 		at = (at + 1) & (((size_t) 1 << set->bits) - 1);
 	return &set->words[at];

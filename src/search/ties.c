@@ -2,10 +2,11 @@
  * Finding out how wide the rows' ties are, for the measures whose bounds depend on
  * that.
  *
- * The metapage has only the widest tie that any row has ever had.  But each tied row is
- * filed by the width of its widest tie, widest first, so one leaf tells the width among
- * the rows that are there now.  If a few rows have far wider ties than the rest, they
- * are "outliers": every search takes them as candidates, and bounds only the rest.
+ * The metapage has only one figure, which no row's tie exceeds, and it may be that of a
+ * dead row.  But each tied row is filed by the width of its widest tie, widest first,
+ * so one leaf tells the width among the rows that are there now.  If a few rows have
+ * far wider ties than the rest, they are "outliers": every search takes them as
+ * candidates, and bounds only the rest.
  */
 #include "postgres.h"
 
@@ -50,7 +51,11 @@ note_tied_rows(const PostingRun *run, void *state)
 	}
 }
 
-/* Fill in search->ties. */
+/*
+ * Fill in search->ties.  Without scopes, one survey serves all of a scan's queries: the
+ * rows that its snapshot sees were all filed before it.  With scopes, each query may
+ * have different ones.
+ */
 void
 ties_survey(Search *search)
 {
@@ -77,7 +82,11 @@ ties_survey(Search *search)
 			;
 	}
 
-	/* A fetch in every search pays only if it makes the bounds much tighter. */
+	/*
+	 * Each outlier costs a fetch in every search, which pays only if the bounds get
+	 * much tighter.  So a row is one only if its tie is over twice as wide as the last
+	 * in the list.  Its bound is minus infinity, so that nothing rules it out.
+	 */
 	for (; survey.widest[count].width > 2 * survey.widest[MOST_OUTLIERS].width; count++)
 		ties->outliers[count] = (Neighbour){-INFINITY, survey.widest[count].tid};
 	ties->outlier_count = count;

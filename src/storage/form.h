@@ -78,7 +78,9 @@ form_set_add(FormSet *set, Form form)
 	set->words[form.code / 64] |= UINT64CONST(1) << (form.code % 64);
 }
 
-/* form.c: list the forms, placed ones last and each kind by length.  Returns how many.
+/*
+ * form.c: list the forms, placed ones last and each kind by length.  Returns how many
+ * there are.
  */
 extern int form_set_list(const FormSet *set, Form **forms);
 

@@ -120,9 +120,12 @@ meta_check(Tree *tree)
 }
 
 /*
- * Call this before inserting the row's postings.  A form that version 1 does not
- * know changes the version, so that a library that reads only that stops here.  So
- * does the first high_water in version 3.
+ * Note a row's form and its widest tie.  Call this before inserting its postings.
+ *
+ * Two changes also raise the version, so that an earlier release refuses the index
+ * instead of misreading it.  One is a form that version 1 does not know.  The other is
+ * the first tie in version 3, since that row gets a posting that release 0.2.0 does not
+ * know.  If version 3 has a tie already, 0.2.0 filed it, and no row gets that posting.
  */
 void
 tree_note_row(Tree *tree, Form form, int high_water)

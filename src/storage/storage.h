@@ -116,7 +116,9 @@ run_form(const PostingRun *run, int i)
 	return (Form){(uint16) Min(code, PG_UINT16_MAX)};
 }
 
-/* Ask the processor for the start of a stretch of a column, so that the misses overlap.
+/*
+ * Ask the processor for the first bytes of a stretch of a column, so that their cache
+ * misses overlap.
  */
 static inline void
 column_prefetch(const uint8 *data, int width, int first, int last)
