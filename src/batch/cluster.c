@@ -215,7 +215,11 @@ topk_cluster(PG_FUNCTION_ARGS)
 	{
 		head = memindex_add(index, ranking);
 
-		/* It equals a head without being near it, as [1,2] does at overlap 3. */
+		/*
+		 * It can equal a head without being near it, as [1,2] does at overlap 3.  It
+		 * then leads only itself, since any row that is near it is near that earlier
+		 * head.
+		 */
 		if (head < partition->leader_ids.count)
 			return give(fcinfo, current_argument(fcinfo, ID_ARGUMENT));
 		memindex_file_last(index);
@@ -305,6 +309,9 @@ find_components(Partition *partition)
 
 		if (entry > 0 && index->is_removed[entry])
 			continue;
+
+		/* Equal rows that reach no other are a group only if they are near each other.
+		 */
 		query_prepare(&query, ranking);
 		if (gather_component(partition, entry, groups, reached) > 1 ||
 			query_within(&query, ranking, partition->radius))

@@ -20,8 +20,7 @@ typedef struct ItemNumbers
 	struct ItemSlot *slots; /* a hash table with linear probing */
 	uint32 slot_count;
 
-	/* By number, the items that are text or wider than 32 bits.  Others have no copy.
-	 */
+	/* By number, a copy of each item that is text or is wider than 32 bits. */
 	ARRAY_OF(TopkItem) wide;
 	char *text_space; /* where the next text is copied to */
 	size_t text_room;

@@ -2,8 +2,8 @@
  * Searching the memory index.
  *
  * A search walks the lists of the query's items, and raises a counter for each entry
- * that it meets.  An entry whose count reaches the need is a candidate, and is
- *measured.
+ * that it meets.  An entry whose count reaches its need (see needs.c) is a candidate.
+ * Each candidate is then measured.
  *
  * It need not walk every list.  Its "route" may leave out two sorts:
  *
@@ -35,6 +35,9 @@
 
 /* Measuring a candidate takes about as long as walking so many postings. */
 #define MEASURING_POSTINGS(length) (12 + 2 * (length))
+
+/* Likewise, finding one kind's needs for all routes. */
+#define NEW_NEEDS_POSTINGS 64
 
 /* What is left of a list. */
 typedef struct Cursor
@@ -91,7 +94,7 @@ cursor_size(Cursor cursor)
 	return (uint32) (cursor.end - cursor.next);
 }
 
-/* The first posting that is not below this entry. */
+/* The first posting that is not below this entry, found by a binary search. */
 static inline const uint32 *
 seek(Cursor cursor, uint32 entry)
 {
@@ -195,6 +198,8 @@ cheapest_route(MemoryIndex *index)
 		postings_by_bits[size_bits(size)] += size;
 		lists_by_bits[size_bits(size)]++;
 		most_bits = Max(most_bits, size_bits(size));
+
+		/* Try only the whole query, and, if order counts, each power of 2 before it. */
 		if (x + 1 < n && (lookup->radius.measure->ignores_order || (x & (x + 1)) != 0))
 			continue;
 
@@ -205,6 +210,9 @@ cheapest_route(MemoryIndex *index)
 
 			if (lists_by_bits[bits] == 0 && bits > 0)
 				continue;
+
+			/* A full count of the shared items settles such a measure with no
+			 * measuring. */
 			cost = lookup->radius.measure->ignores_order && skipped == 0
 					   ? (double) postings
 					   : route_cost(index, needs, postings, skipped);
@@ -244,6 +252,8 @@ take_route(MemoryIndex *index, Route route, Needs needs)
 	lookup->needs = needs.by_kind;
 	lookup->trigger = Max(needs.least - lookup->skipped, 1);
 	lookup->count_is_value = lookup->radius.measure->ignores_order;
+
+	/* With too few lists, no entry can reach its need, and the search is over. */
 	if ((int) kept + lookup->skipped < needs.least)
 		lookup->left.first = lookup->left.last;
 
@@ -261,6 +271,7 @@ take_route(MemoryIndex *index, Route route, Needs needs)
 	}
 }
 
+/* Only when the base would overflow 16 bits are the counters really cleared. */
 static void
 reset_counters(MemoryIndex *index)
 {
@@ -280,6 +291,7 @@ reset_counters(MemoryIndex *index)
 	lookup->next_base += lookup->lists.count;
 }
 
+/* Start the search for lookup->ranking.  The needs are those for all its items. */
 static void
 start_numbered(MemoryIndex *index, Needs needs, Wanted wanted)
 {
@@ -304,8 +316,12 @@ start_numbered(MemoryIndex *index, Needs needs, Wanted wanted)
 		postings += cursor_size(cursor);
 	}
 
-	/* Choosing a route takes time too, so short lists are simply walked. */
-	if (postings > 256 + 8 * (n + index->kinds.count))
+	/*
+	 * Choosing a route takes time too, so short lists are simply walked.  It takes far
+	 * longer if the needs are new, since those of the other routes are likely new too.
+	 */
+	if (postings > 256 + 8 * (n + index->kinds.count) +
+					   (uint64) needs.new_kinds * NEW_NEEDS_POSTINGS)
 	{
 		route = cheapest_route(index);
 		needs = needs_of(index, lookup->ranking, lookup->radius, route.first_items);
@@ -319,7 +335,7 @@ start_numbered(MemoryIndex *index, Needs needs, Wanted wanted)
 		wanted == WANT_FEW ? FIRST_STEP_POSTINGS : MOST_STEP_POSTINGS;
 }
 
-/* Returns the state of a search that finds nothing. */
+/* End the last search.  Until a range is set, the new one finds nothing. */
 static inline Lookup *
 clear_lookup(MemoryIndex *index, Radius radius)
 {
@@ -492,6 +508,8 @@ keep_matches(const MemoryIndex *index, uint32 *first, const uint32 *end)
 				(index->is_removed == NULL || !index->is_removed[*entry]);
 	}
 	lookup->all_candidates += end - first;
+
+	/* Those that are left have enough items, if they are in all the skipped lists. */
 	if (lookup->count_is_value && lookup->skipped == 0)
 		return kept;
 

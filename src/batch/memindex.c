@@ -64,8 +64,9 @@ find_or_add_kind(MemoryIndex *index, Topk ranking)
 	{
 		uint32 middle = (low + high) / 2;
 		const Kind *other = &index->kinds.at[order[middle]];
-		int sign = other->length != kind.length ? other->length - kind.length
-												: other->widest_tie - kind.widest_tie;
+		int sign = other->widest_tie != kind.widest_tie
+					   ? other->widest_tie - kind.widest_tie
+					   : other->length - kind.length;
 
 		if (sign == 0)
 			return order[middle];
@@ -74,6 +75,7 @@ find_or_add_kind(MemoryIndex *index, Topk ranking)
 		else
 			high = middle;
 	}
+	index->longest = Max(index->longest, kind.length);
 	*array_push(index->context, index->kinds) = kind;
 	*array_push(index->context, index->kind_lists) = (EntryList){0};
 	(void) array_push(index->context, index->kinds_in_order);
@@ -279,7 +281,8 @@ memindex_file_all(MemoryIndex *index)
 	}
 }
 
-/* Its postings stay until a search finds that a list has many such. */
+/* Its postings stay for now.  A search clears a list once a quarter of it is removed.
+ */
 void
 memindex_remove(MemoryIndex *index, uint32 number)
 {

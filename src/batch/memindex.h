@@ -57,7 +57,8 @@ typedef struct MemoryIndex
 	ARRAY_OF(Entry) entries;
 	ARRAY_OF(int32) words;
 	ARRAY_OF(Kind) kinds;
-	ARRAY_OF(uint32) kinds_in_order; /* by length and widest tie */
+	ARRAY_OF(uint32) kinds_in_order; /* by widest tie, and then by length */
+	int longest;
 
 	/* A hash table of the entries from "first_alike" on, to find an equal ranking. */
 	uint32 *entry_slots;
@@ -69,7 +70,10 @@ typedef struct MemoryIndex
 	ARRAY_OF(uint32) postings;
 	size_t unfiled_postings;
 
-	/* Set once an entry is removed: by entry, and how many of them each list has. */
+	/*
+	 * These are NULL until an entry is removed.  The two counts say how many removed
+	 * entries are still in each item's list and in each kind's.
+	 */
 	bool *is_removed;
 	uint32 *removed_of_item;
 	uint32 *removed_of_kind;
@@ -97,8 +101,7 @@ extern void memindex_file_all(MemoryIndex *index);
 /* After memindex_file_all(): let no later search find this entry. */
 extern void memindex_remove(MemoryIndex *index, uint32 entry);
 
-/* The bytes yet to be allocated to add a ranking of this length, file all and search.
- */
+/* The further bytes that it takes to add a ranking, file all entries, and search. */
 extern size_t memindex_bytes_to_come(const MemoryIndex *index, int length);
 
 /* An entry's ranking, in the items' numbers.  Adding another may move it. */
@@ -120,7 +123,8 @@ memindex_ranking(const MemoryIndex *index, uint32 entry)
 typedef struct Needs
 {
 	const uint16 *by_kind;
-	int least; /* of those */
+	int least;	   /* of those */
+	int new_kinds; /* whose needs were not known from an earlier search */
 } Needs;
 
 /* needs.c.  The result lasts until the next call. */
@@ -164,7 +168,7 @@ typedef struct Matches
 
 extern Matches lookup_next(MemoryIndex *index);
 
-/* Instead of that: the match with the lowest number, or NO_ENTRY. */
+/* Call this instead of lookup_next() for the lowest matching entry, or NO_ENTRY. */
 extern uint32 lookup_earliest(MemoryIndex *index);
 
 /* How many entries the searches have looked at one by one, since the last call. */

@@ -3,11 +3,13 @@
  *
  * This is all that the memory index asks of a measure's bounds.  It shows them the best
  * ranking that could share z items with the query, one that has the query's first z at
- * its very top, and raises z until the bound is within the radius.  For two rankings of
- * 10 items, "overlap >= 4" needs 4, and "<~> <= 0.3" needs 5.
+ * its very top, and finds the least z whose bound is within the radius.  For two
+ * rankings of 10 items, "overlap >= 4" needs 4, and "<~> <= 0.3" needs 5.
  *
  * The answer depends on the query's length and ties, but not on its items.  So it is
- * kept, and most searches never come to the bounds.
+ * kept, and most searches never come to the bounds.  But rankings made from star
+ * ratings nearly all differ in length or ties.  Each search then asks anew about
+ * hundreds of kinds, so that must be quick too.
  */
 #include "postgres.h"
 
@@ -24,7 +26,7 @@ typedef struct KeptNeeds
 	Radius radius;
 	int length;
 	int first_items;
-	ARRAY_OF(uint8) ties; /* the query's bitmap; empty if it has no tie */
+	ARRAY_OF(uint8) ties; /* the query's bitmap; empty if no tie matters */
 
 	/* The answer, for the kinds that the index had when it was last asked. */
 	ARRAY_OF(uint16) by_kind;
@@ -37,33 +39,76 @@ typedef struct NeedsCache
 	Bounds bounds;
 } NeedsCache;
 
-static void
-bounds_for_kind(Bounds *bounds, const Kind *kind, Topk query, Radius radius)
+/* Could a row of m items that holds so many of the query's first items be a match? */
+static bool
+is_enough(const Bounds *bounds, int m, int first_items, int shared)
 {
-	if (bounds->widest_tie != kind->widest_tie)
-		bounds->tables_measure = NULL;
-	bounds->longest = kind->length;
-	bounds->widest_tie = kind->widest_tie;
-	bounds_prepare(bounds, query, radius);
+	const BoundMethods *methods = methods_of(bounds);
+	Evidence best = {methods->best_weight(bounds, m, shared), shared, m};
+	double distance;
+
+	methods->judge(bounds, first_items, &best, 1, &distance);
+	return radius_admits(bounds->radius, distance);
 }
 
+/* The need of a row of m items.  The nearer the guess is to it, the less work it takes.
+ */
 static int
-need_of_kind(const Bounds *bounds, const Kind *kind, int first_items)
+need_of_length(const Bounds *bounds, int m, int first_items, int guess)
 {
-	static const Sighting at_top = {0};
-	Evidence best = {.length = kind->length};
+	int most = Min(m, first_items);
+	int need = Min(guess, most);
 
-	for (int shared = 0;; shared++)
+	if (is_enough(bounds, m, first_items, need))
 	{
-		double distance;
-
-		methods_of(bounds)->judge(bounds, first_items, &best, 1, &distance);
-		if (radius_admits(bounds->radius, distance))
-			return shared;
-		if (shared == Min(kind->length, first_items))
-			return NEED_IMPOSSIBLE;
-		methods_of(bounds)->weigh(bounds, shared, &at_top, 1, &best);
+		while (need > 0 && is_enough(bounds, m, first_items, need - 1))
+			need--;
+		return need;
 	}
+	if (need == most || !is_enough(bounds, m, first_items, most))
+		return NEED_IMPOSSIBLE;
+	while (++need < most && !is_enough(bounds, m, first_items, need))
+		;
+	return need;
+}
+
+/*
+ * Add the needs of the kinds that have none yet.  Taken in order, most kinds can use
+ * the bounds that were prepared for the one before, and need about as many items as it
+ * does.
+ */
+static void
+add_needs(MemoryIndex *index, KeptNeeds *kept, Topk query)
+{
+	Bounds *bounds = &index->needs_cache->bounds;
+	bool ties_matter = kept->radius.measure->bounds->weakened_by_ties;
+	bool is_prepared = false;
+	int guess = 0;
+
+	array_reserve(index->context, kept->by_kind, index->kinds.count);
+	bounds->longest = index->longest;
+	for (size_t i = 0; i < index->kinds.count; i++)
+	{
+		uint32 number = index->kinds_in_order.at[i];
+		const Kind *kind = &index->kinds.at[number];
+		int need;
+
+		if (number < kept->by_kind.count)
+			continue;
+		CHECK_FOR_INTERRUPTS();
+		if (!is_prepared || (ties_matter && bounds->widest_tie != kind->widest_tie))
+		{
+			bounds->widest_tie = kind->widest_tie;
+			bounds_prepare(bounds, query, kept->radius);
+			is_prepared = true;
+		}
+		need = need_of_length(bounds, kind->length, kept->first_items, guess);
+		if (need != NEED_IMPOSSIBLE)
+			guess = need;
+		kept->by_kind.at[number] = need;
+		kept->least = Min(kept->least, need);
+	}
+	kept->by_kind.count = index->kinds.count;
 }
 
 /* By their bits, so that NaN equals itself. */
@@ -79,7 +124,9 @@ same_radius(const Radius *a, const Radius *b)
 static KeptNeeds *
 find_kept(MemoryIndex *index, Topk query, Radius radius, int first_items)
 {
-	size_t tie_bytes = query.ties != NULL ? topk_ties_size(query.length) : 0;
+	size_t tie_bytes = query.ties != NULL && !radius.measure->ignores_order
+						   ? topk_ties_size(query.length)
+						   : 0;
 	uint32 hash = query.length * 7 + first_items * 4;
 	uint64 value;
 	KeptNeeds **slot;
@@ -116,6 +163,7 @@ Needs
 needs_of(MemoryIndex *index, Topk query, Radius radius, int first_items)
 {
 	KeptNeeds *kept;
+	size_t new_kinds;
 
 	if (unlikely(index->needs_cache == NULL))
 	{
@@ -123,20 +171,10 @@ needs_of(MemoryIndex *index, Topk query, Radius radius, int first_items)
 		index->needs_cache->bounds.query.context = index->context;
 	}
 	kept = find_kept(index, query, radius, first_items);
-	while (kept->by_kind.count < index->kinds.count)
-	{
-		const Kind *kind = &index->kinds.at[kept->by_kind.count];
-		Bounds *bounds = &index->needs_cache->bounds;
-		int need;
-
-		CHECK_FOR_INTERRUPTS();
-		bounds_for_kind(bounds, kind, query, radius);
-		need = need_of_kind(bounds, kind, first_items);
-		array_reserve(index->context, kept->by_kind, index->kinds.count);
-		kept->by_kind.at[kept->by_kind.count++] = need;
-		kept->least = Min(kept->least, need);
-	}
-	return (Needs){kept->by_kind.at, kept->least};
+	new_kinds = index->kinds.count - kept->by_kind.count;
+	if (new_kinds > 0)
+		add_needs(index, kept, query);
+	return (Needs){kept->by_kind.at, kept->least, (int) new_kinds};
 }
 
 size_t

@@ -73,7 +73,7 @@ typedef struct Bounds
 	Space tables; /* the measure's own */
 	Space gains;
 
-	Space gain_sums;
+	Space sums; /* for each x, a total over the query's first x items */
 	Space hash_space;
 	Space limit_space;
 } Bounds;
@@ -101,7 +101,17 @@ typedef struct BoundMethods
 	void (*judge)(const Bounds *bounds, int lists, const Evidence *rows, int count,
 				  double *distances);
 
-	/* That last bound is the distance itself, unless this is set and rows have ties. */
+	/*
+	 * The weight that weigh() gives a row of m items which starts with the query's
+	 * first "shared" items.  No row that shares so many has better evidence.  It takes
+	 * constant time, and with it judge()'s bound must not rise as more are shared.
+	 */
+	int64 (*best_weight)(const Bounds *bounds, int m, int shared);
+
+	/*
+	 * With no evidence from all n lists, the bound is the distance itself, unless this
+	 * is set and rows have ties.
+	 */
 	bool disjoint_rows_differ_by_ties;
 
 	/* Do the bounds depend on widest_tie? */

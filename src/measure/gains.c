@@ -63,8 +63,7 @@ gains_prepare(Bounds *bounds)
 	const TopkQuery *query = &bounds->query;
 	int n = query->ranking.length;
 	const int64 *by_depth = gains_by_depth(bounds);
-	int64 *sums =
-		space_reserve(&bounds->gain_sums, query->context, (n + 1) * sizeof(int64));
+	int64 *sums = space_reserve(&bounds->sums, query->context, (n + 1) * sizeof(int64));
 
 	sums[0] = 0;
 	for (int x = 0; x < n; x++)
@@ -77,7 +76,7 @@ gains_for(const Bounds *bounds, int m)
 	int n = bounds->query.ranking.length;
 
 	return (Gains){bounds->gains.bytes,
-				   bounds->gain_sums.bytes,
+				   bounds->sums.bytes,
 				   m,
 				   Min(m, n),
 				   methods_of(bounds)->rule->for_length(bounds, m),
@@ -234,4 +233,12 @@ gains_judge(const Bounds *bounds, int lists, const Evidence *rows, int count,
 		}
 		distances[i] = least_distance(bounds, m, Max(rows[i].weight + unread, 0));
 	}
+}
+
+int64
+gains_best_weight(const Bounds *bounds, int m, int shared)
+{
+	Gains gains = gains_for(bounds, m);
+
+	return gain_of_best(bounds, &gains, 0, shared);
 }

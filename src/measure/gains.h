@@ -38,12 +38,14 @@ extern void gains_weigh(const Bounds *bounds, int x, const Sighting *sightings,
 						int count, Evidence *rows);
 extern void gains_judge(const Bounds *bounds, int lists, const Evidence *rows,
 						int count, double *distances);
+extern int64 gains_best_weight(const Bounds *bounds, int m, int shared);
 
 /* For a measure of the number of shared items. */
 extern LengthGain gain_of_one(const Bounds *bounds, int m);
 
 /* The first fields of a BoundMethods. */
 #define GAIN_METHODS(gain_rule)                                                        \
-	gains_prepare, gains_screen, gains_weigh, gains_judge, .rule = (gain_rule)
+	gains_prepare, gains_screen, gains_weigh, gains_judge, gains_best_weight,          \
+		.rule = (gain_rule)
 
 #endif

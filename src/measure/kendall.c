@@ -299,10 +299,39 @@ kendall_judge(const Bounds *bounds, int lists, const Evidence *rows, int count,
 	}
 }
 
+/* For a query with ties, add up the positions at which its items' ties start. */
+void
+kendall_prepare(Bounds *bounds)
+{
+	const TopkQuery *query = &bounds->query;
+	int n = query->ranking.length;
+	int64 *sums;
+
+	if (query->ranking.ties == NULL)
+		return;
+	sums = space_reserve(&bounds->sums, query->context, (n + 1) * sizeof(int64));
+	sums[0] = 0;
+	for (int x = 0; x < n; x++)
+		sums[x + 1] = sums[x] + query_tie(query, x).start;
+}
+
+/* In kendall_weigh(), the x-th of these items adds m - 1 - x, less its tie's start. */
+int64
+kendall_best_weight(const Bounds *bounds, int m, int shared)
+{
+	int64 starts = bounds->query.ranking.ties != NULL
+					   ? ((const int64 *) bounds->sums.bytes)[shared]
+					   : pairs_among(shared);
+
+	return (int64) (m - 1) * shared - pairs_among(shared) - starts;
+}
+
 static const BoundMethods kendall_methods = {
+	.prepare = kendall_prepare,
 	.screen = kendall_screen,
 	.weigh = kendall_weigh,
 	.judge = kendall_judge,
+	.best_weight = kendall_best_weight,
 };
 
 const Measure distance_measure = {

@@ -30,10 +30,12 @@ typedef struct PairCounts
 extern PairCounts kendall_count_pairs(TopkQuery *query, Topk row);
 
 /* BoundMethods, whose distances are K0 on the measure's scale. */
+extern void kendall_prepare(Bounds *bounds);
 extern int kendall_screen(const Bounds *bounds, const Sketches *sketches, Hit *hits);
 extern void kendall_weigh(const Bounds *bounds, int x, const Sighting *sightings,
 						  int count, Evidence *rows);
 extern void kendall_judge(const Bounds *bounds, int lists, const Evidence *rows,
 						  int count, double *distances);
+extern int64 kendall_best_weight(const Bounds *bounds, int m, int shared);
 
 #endif

@@ -92,9 +92,11 @@ kp_judge(const Bounds *bounds, int lists, const Evidence *rows, int count,
 }
 
 static const BoundMethods kp_methods = {
+	.prepare = kendall_prepare,
 	.screen = kp_screen,
 	.weigh = kendall_weigh,
 	.judge = kp_judge,
+	.best_weight = kendall_best_weight,
 	.disjoint_rows_differ_by_ties = true,
 	.weakened_by_ties = true,
 };

@@ -78,6 +78,30 @@ places_suffice(const Case *c)
 	return under_test.measure->scale == SCALE_NONE || keeps_the_order(c);
 }
 
+/* best_weight() agrees with weigh(), and sharing one more item never raises the bound.
+ */
+static void
+check_best_weight(const Case *c)
+{
+	const Bounds *bounds = &trial.bounds;
+	int lists = draw(c->n + 1);
+	Evidence best = {.length = c->m};
+	double previous = INFINITY;
+
+	for (int shared = 0; shared <= Min(c->m, lists); shared++)
+	{
+		double distance;
+
+		if (shared > 0)
+			methods_of(bounds)->weigh(bounds, shared - 1, &(Sighting){0}, 1, &best);
+		REQUIRE(c,
+				methods_of(bounds)->best_weight(bounds, c->m, shared) == best.weight);
+		methods_of(bounds)->judge(bounds, lists, &best, 1, &distance);
+		REQUIRE(c, distance <= previous);
+		previous = distance;
+	}
+}
+
 static void
 check_measure(const Case *c)
 {
@@ -87,6 +111,7 @@ check_measure(const Case *c)
 	double disjoint;
 
 	trial_prepare(&trial);
+	check_best_weight(c);
 	disjoint = bounds_floor(bounds, c->m, c->n);
 	for (Copy copy = 0; copy < COPIES; copy++)
 		rows[copy] = (Evidence){
