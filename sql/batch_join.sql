@@ -84,6 +84,18 @@ SELECT joined_each(replace('SELECT %s', 'NEAR', :'near'), replace($$
 	a.id FROM mixed a FULL JOIN mixed b ON NEAR AND a.id = b.id
 $$, 'NEAR', :'near'));
 
+-- An expression of a subquery below an outer join is a placeholder.  The join computes one
+-- that reads both its inputs, whether for a condition or for its result.
+SELECT joined_each(format($$WITH pairs AS NOT MATERIALIZED (
+	SELECT a.id, b.id AS other, 1 AS one, coalesce(a.volume + b.volume, 0) AS total, concat(a.locale, b.locale) AS locales
+	FROM mixed a %s mixed b ON %s AND a.id > b.id WHERE a.id < 150) SELECT x.id, %%s$$, kind, :'near'), $$
+	other FROM varied x LEFT JOIN pairs USING (id) WHERE other > 0 AND total > 40
+	other FROM varied x LEFT JOIN pairs USING (id) WHERE other > 0 AND locales > 'e'
+	other FROM varied x LEFT JOIN pairs ON pairs.id = x.id AND total > 40
+	other, total, locales FROM varied x LEFT JOIN pairs USING (id)
+	one FROM varied x LEFT JOIN pairs USING (id)
+$$) FROM unnest('{JOIN,LEFT JOIN}'::text[]) kind;
+
 -- Rescans, in which either input, a key or the threshold changes, and some stop early.
 SELECT joined_each('SELECT n, (SELECT %s) FROM generate_series(1, 4) n', replace($$
 	sum(a.id * b.id) FROM mixed a LEFT JOIN mixed b ON NEAR WHERE a.tenant = n

@@ -40,6 +40,14 @@ SELECT kilobytes, node->'Blocks' > '1' AS in_blocks, (node->'Peak Memory Usage')
 	(node->'Actual Rows')::float8, node->'Candidates'
 FROM unnest('{8192,1024,128}'::int[]) kilobytes, run_in(kilobytes, :'pairs') node;
 
+-- So it does wherever in a block the only text item comes.
+CREATE TABLE disjoint AS SELECT id, ARRAY(SELECT generate_series(id * 100, id * 100 + 99))::topk AS ranking
+FROM generate_series(1, 400) id;
+ANALYZE disjoint;
+SELECT count(*), bool_and(node->'Blocks' > '1'), max((node->'Peak Memory Usage')::int) <= 1024
+FROM generate_series(20, 400, 20) odd_one, run_in(512, format($$SELECT FROM few a LEFT JOIN disjoint b
+	ON topk_overlap(a.ranking, CASE b.id WHEN %s THEN '["x"]' ELSE b.ranking END) >= 4$$, odd_one)) node;
+
 -- Work follows the answer: with items that every row holds, with a freak row beside them,
 -- with equal rows, and for a join that needs only one of very many matches.
 CREATE TABLE lumpy AS SELECT id, ('{-1,-2,-3}' || ranking::int[])::topk AS ranking FROM lists WHERE id < 4000;
@@ -56,11 +64,21 @@ FROM unnest(ARRAY[
 	'SELECT FROM equal a WHERE NOT EXISTS (SELECT FROM equal b WHERE a.ranking <~> b.ranking < 0.1 AND a.id > b.id)'
 ]) query, memory_joins(query, 'ANALYZE, TIMING OFF') node;
 
+-- Equal rows that fail the order clause are not visited.  Here that would be 40 billion visits.
+CREATE TABLE copies AS SELECT id, '[1,2,3,4]'::topk AS ranking FROM generate_series(1, 200000) id;
+ANALYZE copies;
+SET statement_timeout = '30s';
+SELECT node ? 'Order Cond', (node->'Actual Rows')::float8
+FROM memory_joins('SELECT FROM copies a LEFT JOIN copies b ON a.ranking <~> b.ranking < 0.1 AND b.id <= a.id % 3',
+	'ANALYZE, TIMING OFF') node;
+RESET statement_timeout;
+
 -- Errors are raised, or not, as by a nested loop.
 SELECT joined_each('SELECT a.id FROM few a LEFT JOIN few b ON %s WHERE b.id IS DISTINCT FROM 0', $$
 	topk_rbo(a.ranking, b.ranking, 2) > 0.5
 	topk_rbo(a.ranking, b.ranking, a.id) > (SELECT NULL::float8)
 	topk_rbo(a.ranking, b.ranking, 2) > 0.5 AND b.id < 0
+	a.id = 1 AND topk_rbo(a.ranking, b.ranking, a.id / 2::float8) > 0.5
 	topk_head(a.ranking, 5 / a.id) <~> b.ranking < 0.1
 	topk_head(a.ranking, 5 / a.id) <~> b.ranking < 0.1 AND b.id < 0
 	a.ranking <~> b.ranking < 1.0 / a.id AND b.id < 0

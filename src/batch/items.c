@@ -74,10 +74,18 @@ slots_needed(const ItemNumbers *items, int more)
 	return Min(needed * 3 / 2 + LEAST_SLOTS, PG_UINT32_MAX);
 }
 
+/* The first wide item after many others makes room in "wide" for all their numbers. */
 size_t
-items_growth(const ItemNumbers *items, int more)
+items_growth(const ItemNumbers *items, Topk ranking)
 {
-	return (slots_needed(items, more) - items->slot_count) * sizeof(ItemSlot);
+	size_t count = (size_t) items->count + ranking.length;
+	size_t bytes =
+		(slots_needed(items, ranking.length) - items->slot_count) * sizeof(ItemSlot);
+
+	if (ranking.layout != TOPK_INT32)
+		bytes += (count - Min(count, items->wide.capacity)) * sizeof(TopkItem) +
+				 (ranking.end - ranking.next);
+	return bytes;
 }
 
 static void
@@ -132,7 +140,7 @@ items_enter(ItemNumbers *items, Topk ranking, int32 *numbers)
 		ereport(
 			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 			errmsg("cannot hold more than %d different items in memory", MOST_ITEMS));
-	if (items_growth(items, ranking.length) > 0)
+	if (slots_needed(items, ranking.length) > items->slot_count)
 		grow_table(items, slots_needed(items, ranking.length));
 
 	for (int i = 0; i < ranking.length; i++)

@@ -36,7 +36,7 @@ extern void items_enter(ItemNumbers *items, Topk ranking, int32 *numbers);
 extern bool items_find(const ItemNumbers *items, Topk ranking, int least,
 					   int32 *numbers);
 
-/* The bytes by which the hash table would grow to take so many more items. */
-extern size_t items_growth(const ItemNumbers *items, int more);
+/* The further bytes that it takes to enter a ranking, if all its items are new. */
+extern size_t items_growth(const ItemNumbers *items, Topk ranking);
 
 #endif

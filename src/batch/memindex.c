@@ -303,11 +303,13 @@ memindex_remove(MemoryIndex *index, uint32 number)
 }
 
 size_t
-memindex_bytes_to_come(const MemoryIndex *index, int length)
+memindex_bytes_to_come(const MemoryIndex *index, Topk ranking)
 {
-	return items_growth(&index->items, length) +
-		   ((size_t) index->items.count + length) * sizeof(EntryList) +
-		   (index->unfiled_postings + 2 * (size_t) length + 1) * sizeof(uint32) +
+	size_t length = ranking.length;
+
+	return items_growth(&index->items, ranking) +
+		   (index->items.count + length) * sizeof(EntryList) +
+		   (index->unfiled_postings + 2 * length + 1) * sizeof(uint32) +
 		   lookup_most_bytes(index->entries.count + 1) +
 		   needs_most_bytes(index->kinds.count + 1);
 }

@@ -102,7 +102,7 @@ extern void memindex_file_all(MemoryIndex *index);
 extern void memindex_remove(MemoryIndex *index, uint32 entry);
 
 /* The further bytes that it takes to add a ranking, file all entries, and search. */
-extern size_t memindex_bytes_to_come(const MemoryIndex *index, int length);
+extern size_t memindex_bytes_to_come(const MemoryIndex *index, Topk ranking);
 
 /* An entry's ranking, in the items' numbers.  Adding another may move it. */
 static inline Topk

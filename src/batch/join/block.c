@@ -3,12 +3,13 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/datum.h"
 #include "utils/memutils.h"
 
 #include "batch/join/block.h"
 
-/* Far below what the memory index can number, whatever the memory. */
+/* However high work_mem is, a block stays far below the memory index's own limits. */
 #define MOST_BLOCK_BYTES ((size_t) PG_UINT32_MAX)
 
 static Datum
@@ -53,14 +54,7 @@ add_row(InnerBlock *block, const TupleTableSlot *row, Topk ranking)
 	}
 	entry = memindex_add(block->index, ranking);
 	record = add_record(block, entry == entries ? &block->firsts : &block->repeats);
-	record->next = NO_RECORD;
-	if (entry != entries)
-	{
-		Record *first = record_at(block, &block->firsts, entry);
-
-		record->next = first->next;
-		first->next = block->rows - entries;
-	}
+	record->next = entry == entries ? NO_RECORD : entry; /* see link_repeats() */
 	record->row = block->rows++;
 
 	if (block->input->order != NULL)
@@ -73,14 +67,36 @@ add_row(InnerBlock *block, const TupleTableSlot *row, Topk ranking)
 	}
 }
 
-/* Some arrays may grow with the next row, though not all at once. */
+/*
+ * While a block is loaded, a repeat's "next" holds its entry.  Putting each repeat at
+ * the front of its chain, from the last to the first, leaves the chains in ascending
+ * order.
+ */
+static void
+link_repeats(InnerBlock *block)
+{
+	for (uint32 number = block->rows - block->index->entries.count; number-- > 0;)
+	{
+		Record *repeat = record_at(block, &block->repeats, number);
+		Record *first = record_at(block, &block->firsts, repeat->next);
+
+		repeat->next = first->next;
+		first->next = number;
+	}
+}
+
+/*
+ * Would the block stay within its memory with this ranking added and all of them filed?
+ * An array that is full grows by a share of its size, so half of that share is set
+ * aside.
+ */
 static bool
 has_room(const InnerBlock *block, Topk ranking, size_t memory)
 {
 	size_t bytes = MemoryContextMemAllocated(block->context, false);
 
 	return bytes + bytes / (2 * ARRAY_GROWTH) +
-			   memindex_bytes_to_come(block->index, ranking.length) <=
+			   memindex_bytes_to_come(block->index, ranking) <=
 		   Min(memory, MOST_BLOCK_BYTES);
 }
 
@@ -97,10 +113,12 @@ block_load(MemoryContext context, Input *input, TupleTableSlot **row, size_t mem
 	{
 		Topk ranking = topk_from_datum((*row)->tts_values[RANKING_COLUMN]);
 
+		CHECK_FOR_INTERRUPTS();
 		if (block->rows > 0 && !has_room(block, ranking, memory))
 			break;
 		add_row(block, *row, ranking);
 	}
+	link_repeats(block);
 	memindex_file_all(block->index);
 	return block;
 }
@@ -124,7 +142,10 @@ meets_order(const InnerBlock *block, FunctionCallInfo order, uint32 row)
 	return DatumGetBool(FunctionCallInvoke(order));
 }
 
-/* The first of these rows that fails the order clause.  Mostly all do, or none. */
+/*
+ * The first row from low to high - 1 that fails the order clause, or high if none does.
+ * With many blocks, most lie wholly on one side, so the two ends are tried first.
+ */
 static uint32
 first_out_of_order(const InnerBlock *block, FunctionCallInfo order, uint32 low,
 				   uint32 high)
@@ -145,7 +166,10 @@ first_out_of_order(const InnerBlock *block, FunctionCallInfo order, uint32 low,
 	return low;
 }
 
-/* Entries are numbered in the order of their first rows. */
+/*
+ * The first entry in the range that has no row before this one.  Entries are numbered
+ * in the order of their first rows, so a binary search finds it.
+ */
 static uint32
 first_entry_from_row(const InnerBlock *block, EntryRange range, uint32 row)
 {
@@ -191,8 +215,7 @@ block_search(InnerBlock *block, FunctionCallInfo order, const TupleTableSlot *ro
 				 range, wanted);
 }
 
-/* Returns false if the search is over.  The records are asked for ahead of their use.
- */
+/* Get the next batch of matches, or return false if the search is over. */
 bool
 block_fetch_matches(InnerBlock *block)
 {

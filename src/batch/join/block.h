@@ -10,8 +10,7 @@
 #include "batch/join/input.h"
 #include "batch/memindex.h"
 
-/* The rows whose scopes have one hash.  They and their entries end at the next one's.
- */
+/* A run of rows whose scopes have one hash.  It ends where the next run starts. */
 typedef struct Scope
 {
 	int32 hash;
@@ -19,11 +18,14 @@ typedef struct Scope
 	uint32 first_entry;
 } Scope;
 
-/* A row with its kept columns. */
+/*
+ * A row with its kept columns.  The first row that has a ranking is in "firsts", and
+ * the later ones are in "repeats".  They form a chain, in the order of the rows.
+ */
 typedef struct Record
 {
 	uint32 row;
-	uint32 next; /* among the repeats, the next record with this entry; or NO_RECORD */
+	uint32 next; /* the chain's next record among the repeats, or NO_RECORD */
 	Datum values[FLEXIBLE_ARRAY_MEMBER];
 } Record;
 
@@ -43,7 +45,6 @@ typedef struct InnerBlock
 	ARRAY_OF(bool) nulls;		/* of each row's kept columns in turn */
 	bool has_nulls;
 
-	/* Most rows are the first of their entry, and are then a single step from it. */
 	size_t record_size;
 	Records firsts; /* by entry */
 	Records repeats;
@@ -67,11 +68,11 @@ record_at(const InnerBlock *block, const Records *records, uint32 number)
 extern InnerBlock *block_load(MemoryContext context, Input *input, TupleTableSlot **row,
 							  size_t memory);
 
-/* The order clause as "outer OP inner", or NULL, and an outer row with its radius. */
+/* Start the search for an outer row.  "order" calls "outer OP inner", or is NULL. */
 extern void block_search(InnerBlock *block, FunctionCallInfo order,
 						 const TupleTableSlot *row, Radius radius, Wanted wanted);
 
-/* In its place, for an outer row that can join nothing. */
+/* Call this instead for an outer row that can join nothing. */
 static inline void
 block_search_nothing(InnerBlock *block)
 {
@@ -82,7 +83,10 @@ block_search_nothing(InnerBlock *block)
 
 extern bool block_fetch_matches(InnerBlock *block);
 
-/* Put the kept columns of the next match in the pair.  Returns false if there is none.
+/*
+ * Put the kept columns of the next match in the pair, or return false if there is none.
+ * The search gives only entries whose first row meets the order clause.  Their repeats
+ * are taken until one fails it.
  */
 static inline bool
 block_next_match(InnerBlock *block, TupleTableSlot *pair)
@@ -90,17 +94,14 @@ block_next_match(InnerBlock *block, TupleTableSlot *pair)
 	const Input *input = block->input;
 	const Record *record;
 
-	do
-	{
-		if (block->next_repeat != NO_RECORD)
-			record = record_at(block, &block->repeats, block->next_repeat);
-		else if (block->matches.next != block->matches.end ||
-				 block_fetch_matches(block))
-			record = record_at(block, &block->firsts, *block->matches.next++);
-		else
-			return false;
-		block->next_repeat = record->next;
-	} while (record->row >= block->last_row);
+	if (block->next_repeat != NO_RECORD &&
+		record_at(block, &block->repeats, block->next_repeat)->row < block->last_row)
+		record = record_at(block, &block->repeats, block->next_repeat);
+	else if (block->matches.next != block->matches.end || block_fetch_matches(block))
+		record = record_at(block, &block->firsts, *block->matches.next++);
+	else
+		return false;
+	block->next_repeat = record->next;
 
 	for (int i = 0; i < input->kept_count; i++)
 	{

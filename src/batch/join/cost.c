@@ -100,8 +100,7 @@ count_blocks(const Rows *inner, const JoinClauses *clauses, double memory)
 	return ceil(inner->count * row_bytes / memory);
 }
 
-/* Finding the pairs that meet the near clause, out of so many that the search covers.
- */
+/* The cost of finding the "near" pairs among the "covered" ones that are searched. */
 static Cost
 search_cost(const Rows *outer, const Rows *inner, const Measure *measure,
 			double covered, double near)

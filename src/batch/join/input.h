@@ -37,7 +37,7 @@ typedef struct Input
 	TupleTableSlot *row;
 	TupleTableSlot *stored_row; /* for a row from a sort or a file */
 	TupleTableSlot *waiting;	/* a row of the child, fetched ahead */
-	bool is_finished;			/* the child is */
+	bool is_finished;			/* the child has returned its last row */
 	bool had_rows;
 
 	MemoryContext sort_context;

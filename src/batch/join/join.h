@@ -38,7 +38,7 @@ typedef struct JoinClauses
 	List *later_filters; /* for the result of an outer join, with its NULLs */
 
 	Relids outer_relids;
-	List *columns; /* that the join returns */
+	List *columns; /* of the inputs, that the join's result reads */
 } JoinClauses;
 
 /* The members of a plan's custom_exprs.  Each is a list. */
@@ -71,7 +71,8 @@ typedef enum PlanOption
 	OPTION_JOIN_TYPE,
 	OPTION_MEASURE,
 	OPTION_IS_STRICT,
-	OPTION_IS_EXACT, /* else the radius only holds the near clause's pairs */
+	OPTION_IS_EXACT, /* else the near clause is tested on each pair that is found */
+	OPTION_CHEAPER_FILTERS, /* how many filters are then tested before it */
 	OPTION_COUNT
 } PlanOption;
 
@@ -111,6 +112,14 @@ extern bool radius_is_exact(const Condition *condition);
 
 /* Where a list of columns has this one, or -1. */
 extern int find_column(List *columns, const Node *column);
+
+/*
+ * The columns that some expressions read.  Besides a table's column, that can be a
+ * placeholder: an expression from a subquery, which must turn NULL with the subquery's
+ * columns in an outer join above it.  A placeholder that is not "available" from an
+ * input is computed by this join, so the columns inside it are listed in its place.
+ */
+extern List *columns_read(List *available, List *expressions);
 
 /* node.c */
 extern const CustomScanMethods memory_join_plan_methods;

@@ -88,6 +88,23 @@ init_order(MemoryJoin *join, const OpExpr *clause, List *operators)
 	join->order_sort_operator = lsecond_oid(operators);
 }
 
+/*
+ * What a pair that the search finds must still meet.  The scope clauses are among
+ * these, since different scopes can have one hash.  A near clause takes its place among
+ * the filters by its cost, as in a nested loop, so that "a.p < 1" can guard a measure's
+ * p.
+ */
+static List *
+pair_tests(const CustomScan *plan)
+{
+	List *filters = list_copy(plan_expressions(plan, PLAN_FILTERS));
+
+	if (!plan_option(plan, OPTION_IS_EXACT))
+		filters = list_insert_nth(filters, plan_option(plan, OPTION_CHEAPER_FILTERS),
+								  linitial(plan_expressions(plan, PLAN_NEAR_CLAUSE)));
+	return list_concat_copy(plan_expressions(plan, PLAN_SCOPE_CLAUSES), filters);
+}
+
 static void
 begin_join(CustomScanState *node, EState *estate, int flags)
 {
@@ -95,7 +112,6 @@ begin_join(CustomScanState *node, EState *estate, int flags)
 	const CustomScan *plan = (CustomScan *) node->ss.ps.plan;
 	List *near = plan_expressions(plan, PLAN_NEAR_CLAUSE);
 	List *order = plan_expressions(plan, PLAN_ORDER_CLAUSE);
-	List *tests = list_copy(plan_expressions(plan, PLAN_SCOPE_CLAUSES));
 	PlanState *outer = ExecInitNode(linitial(plan->custom_plans), estate, flags);
 	PlanState *inner = ExecInitNode(lsecond(plan->custom_plans), estate, flags);
 
@@ -113,11 +129,7 @@ begin_join(CustomScanState *node, EState *estate, int flags)
 	/* These may never run, but preparing them checks the right to execute them. */
 	ExecInitQual(list_concat_copy(near, order), &node->ss.ps);
 
-	/* Different scopes can have one hash. */
-	if (!plan_option(plan, OPTION_IS_EXACT))
-		tests = list_concat(tests, near);
-	join->pair_test = ExecInitQual(
-		list_concat(tests, plan_expressions(plan, PLAN_FILTERS)), &node->ss.ps);
+	join->pair_test = ExecInitQual(pair_tests(plan), &node->ss.ps);
 	init_radius(join, plan_expressions(plan, PLAN_RADIUS));
 	if (order != NIL)
 		init_order(join, linitial(order), plan_list(plan, PLAN_ORDER_OPERATORS));
@@ -144,6 +156,7 @@ load_block(MemoryJoin *join)
 	double memory = (double) get_hash_memory_limit();
 	double taken = (double) input_sort_bytes(&join->inner);
 
+	/* If there is a second block, the outer rows will be sorted beside the first. */
 	if (join->blocks == 0 && join->outer.scope_keys != NIL)
 		taken += memory * OUTER_SORT_SHARE;
 	free_block(join);
@@ -162,12 +175,19 @@ spool_outer_rows(MemoryJoin *join)
 				   (size_t) (get_hash_memory_limit() * OUTER_SORT_SHARE));
 	join->spool = spool_create();
 	while ((row = input_next(&join->outer)) != NULL)
+	{
+		CHECK_FOR_INTERRUPTS();
 		spool_write(join->spool, row);
+	}
 	spool_finish_writing(join->spool);
 	spool_start_pass(join->spool, true);
 }
 
-/* If one input is empty, the other's keys are not computed, as they could fail. */
+/*
+ * Load the first block, unless a rescan has kept it.  If one input is empty, the
+ * other's keys are not computed: that could raise an error, which a nested loop would
+ * not.
+ */
 static Phase
 start(MemoryJoin *join)
 {
@@ -202,7 +222,10 @@ next_outer_row(MemoryJoin *join)
 		scope_of(row) > block_last_scope(join->block))
 		return NULL;
 
-	/* The next block may go on with this one's last scope, but has no earlier one. */
+	/*
+	 * Later blocks may go on with this one's last scope, but have no earlier scope.  So
+	 * their passes need not read this row again.
+	 */
 	if (scope_of(row) < block_last_scope(join->block))
 		spool_skip_earlier_rows(join->spool);
 	return row;

@@ -80,7 +80,9 @@ compares_inputs(const Request *request, const RestrictInfo *clause)
 /*
  * The join tests its clauses in an order of its own, and most of them on few pairs.  So
  * it is not for a volatile clause, nor for one that must wait for a security barrier's.
- * A clause without columns is tested once by the server's joins, before their inputs.
+ *
+ * A clause without columns, such as "$1 > 0", must be tested once, before the inputs
+ * are read.  The server arranges that for a custom join only from PostgreSQL 17 on.
  */
 static bool
 may_reorder(const Request *request)
@@ -104,18 +106,19 @@ may_reorder(const Request *request)
 }
 
 /*
- * The plan describes its inputs' columns as a scan does its table's, and the server
- * cannot trace all kinds of column through that: not a row's address in a table with
- * children, nor an anonymous record, nor an expression that the join must compute.
+ * Set the columns that the join's result reads, or return false if the plan could not
+ * describe them.  It describes its inputs' columns as a scan does its table's, and the
+ * server cannot trace all kinds of column through that: not a row's address in a table
+ * with children, nor an anonymous record, nor a partial aggregate.
  */
 static bool
-columns_are_plain(const Request *request)
+choose_columns(const Request *request, JoinClauses *clauses)
 {
 	List *inputs = list_concat_copy(request->outer->reltarget->exprs,
 									request->inner->reltarget->exprs);
 	ListCell *cell;
 
-	foreach(cell, inputs)
+	foreach(cell, list_concat_copy(inputs, request->join->reltarget->exprs))
 	{
 		const Var *column = lfirst(cell);
 
@@ -125,9 +128,16 @@ columns_are_plain(const Request *request)
 				: !IsA(column, PlaceHolderVar))
 			return false;
 	}
-	foreach(cell, request->join->reltarget->exprs)
+
+	/* The plan has each column once, so the result must always write it the same way.
+	 */
+	clauses->columns = columns_read(inputs, request->join->reltarget->exprs);
+	foreach(cell, clauses->columns)
 	{
-		if (find_column(inputs, lfirst(cell)) < 0)
+		int first = find_column(clauses->columns, lfirst(cell));
+
+		if (find_column(inputs, lfirst(cell)) < 0 ||
+			!equal(list_nth(clauses->columns, first), lfirst(cell)))
 			return false;
 	}
 	return true;
@@ -247,9 +257,8 @@ consider_join(const Request *request, JoinType type)
 	ListCell *cell;
 
 	if (!sort_out_clauses(request, &clauses) || !may_reorder(request) ||
-		!columns_are_plain(request))
+		!choose_columns(request, &clauses))
 		return;
-	clauses.columns = list_copy(request->join->reltarget->exprs);
 	add_paths(request, &clauses);
 
 	/* An order clause halves the search but takes a sort, so the costs decide. */

@@ -7,6 +7,7 @@
 #include "postgres.h"
 
 #include "access/stratnum.h"
+#include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
@@ -17,7 +18,11 @@
 
 #include "batch/join/join.h"
 
-/* From 16 on, two mentions of a column differ if an outer join lies between them. */
+/*
+ * equal() would not do.  From PostgreSQL 16 on, each mention of a column lists the
+ * outer joins that may have set it to NULL, so it is written differently above such a
+ * join.
+ */
 int
 find_column(List *columns, const Node *column)
 {
@@ -37,6 +42,26 @@ find_column(List *columns, const Node *column)
 			return foreach_current_index(cell);
 	}
 	return -1;
+}
+
+List *
+columns_read(List *available, List *expressions)
+{
+	List *columns = NIL;
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, pull_var_clause((Node *) expressions, PVC_INCLUDE_PLACEHOLDERS))
+	{
+		PlaceHolderVar *column = lfirst(cell);
+
+		if (IsA(column, PlaceHolderVar) && find_column(available, (Node *) column) < 0)
+			columns = list_concat(columns,
+								  columns_read(available, list_make1(column->phexpr)));
+		else
+			columns = lappend(columns, column);
+	}
+	return columns;
 }
 
 /* Are the pairs within the radius just those that meet the near clause? */
@@ -61,8 +86,8 @@ side_of(const RestrictInfo *clause, Relids outer_relids, bool outer)
 
 /*
  * PLAN_ORDER_OPERATORS for a clause, or NIL unless it is <, <=, > or >= in the usual
- * order of the inner side's type.  The sort puts first the inner rows that the clause
- * is most often true of, so for any outer row it is true of some first rows.
+ * order of the inner side's type.  For "a.id < b.id" the inner rows, b, are sorted by
+ * falling id.  Whatever a.id is, the rows that meet the clause then come first.
  */
 List *
 order_operators(const RestrictInfo *clause, Relids outer_relids)
@@ -140,10 +165,16 @@ in_order_of_cost(List *clauses)
 	return extract_actual_clauses(sorted, false);
 }
 
-static List *
-columns_in(void *expressions)
+static int
+count_cheaper(List *clauses, const RestrictInfo *than)
 {
-	return pull_var_clause(expressions, PVC_INCLUDE_PLACEHOLDERS);
+	int count = 0;
+	ListCell *cell;
+
+	foreach(cell, clauses)
+		count += lfirst_node(RestrictInfo, cell)->eval_cost.per_tuple <
+				 than->eval_cost.per_tuple;
+	return count;
 }
 
 /* Write each column as the pair has it, so that the server will find it there. */
@@ -158,8 +189,9 @@ as_in_pair(Node *node, void *pair)
 }
 
 /*
- * Add all of an input's columns to the pair.  Returns those that must be kept after the
- * keys are computed.  A column that the join returns is written as it is there.
+ * Add all of an input's columns to the pair, and return the numbers of the kept ones.
+ * The server later looks up the join's result in the pair, and insists on an exact
+ * match.  So a column that the result reads is written here as it is written there.
  */
 static List *
 add_to_pair(List **pair, const Path *input, List *returned, List *kept)
@@ -194,6 +226,8 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *target,
 {
 	const JoinClauses *clauses = (JoinClauses *) DatumGetPointer(
 		linitial_node(Const, path->custom_private)->constvalue);
+	const Path *outer = linitial(path->custom_paths);
+	const Path *inner = lsecond(path->custom_paths);
 	const Call *call = &clauses->condition.call;
 	Threshold threshold = derive_threshold(&clauses->condition);
 	bool is_exact = radius_is_exact(&clauses->condition);
@@ -207,8 +241,9 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *target,
 		[PLAN_INNER_KEYS] = keys_of_side(clauses, false),
 	};
 	List *lists[PLAN_LISTS_COUNT] = {
-		[PLAN_OPTIONS] = list_make4_int(clauses->type, call->measure->id,
-										threshold.strict, is_exact),
+		[PLAN_OPTIONS] =
+			list_make5_int(clauses->type, call->measure->id, threshold.strict, is_exact,
+						   count_cheaper(clauses->filters, clauses->near)),
 		[PLAN_OUTER_HASHES] = hashes_of_side(clauses, true),
 		[PLAN_INNER_HASHES] = hashes_of_side(clauses, false),
 	};
@@ -226,15 +261,16 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *target,
 			order_operators(clauses->order, clauses->outer_relids);
 	}
 
-	kept = columns_in(list_make5(clauses->columns, expressions[PLAN_SCOPE_CLAUSES],
-								 expressions[PLAN_FILTERS], expressions[PLAN_RADIUS],
-								 later_filters));
+	/* A row is stored with just the columns that are read after its keys are known. */
+	kept =
+		list_make5(clauses->columns, expressions[PLAN_SCOPE_CLAUSES],
+				   expressions[PLAN_FILTERS], expressions[PLAN_RADIUS], later_filters);
 	if (!is_exact)
-		kept = list_concat(kept, columns_in(expressions[PLAN_NEAR_CLAUSE]));
-	lists[PLAN_OUTER_COLUMNS] =
-		add_to_pair(&pair, linitial(path->custom_paths), clauses->columns, kept);
-	lists[PLAN_INNER_COLUMNS] =
-		add_to_pair(&pair, lsecond(path->custom_paths), clauses->columns, kept);
+		kept = lappend(kept, expressions[PLAN_NEAR_CLAUSE]);
+	kept = columns_read(
+		list_concat_copy(outer->pathtarget->exprs, inner->pathtarget->exprs), kept);
+	lists[PLAN_OUTER_COLUMNS] = add_to_pair(&pair, outer, clauses->columns, kept);
+	lists[PLAN_INNER_COLUMNS] = add_to_pair(&pair, inner, clauses->columns, kept);
 
 	foreach(cell, pair)
 		plan->custom_scan_tlist =

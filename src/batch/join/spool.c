@@ -76,7 +76,7 @@ seek(Spool *spool, FilePosition position)
 				errmsg("could not seek in a memory join's temporary file"));
 }
 
-/* The file's position ends where it was, after the chunk. */
+/* Write the chunk back if it has new marks.  That leaves the file at the next chunk. */
 static void
 save_marks(Spool *spool)
 {

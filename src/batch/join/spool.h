@@ -44,8 +44,10 @@ extern void spool_start_pass(Spool *spool, bool from_first_row);
 /* Put the next row in a slot for minimal tuples.  Returns false at the end. */
 extern bool spool_read(Spool *spool, TupleTableSlot *row, bool skip_marked);
 
-/* These are about the row that was read last. */
+/* Note that the row which was read last has a match. */
 extern void spool_mark(Spool *spool);
-extern void spool_skip_earlier_rows(Spool *spool); /* in later passes; some may come */
+
+/* Start later passes at the chunk of that row, unless they ask for the first row. */
+extern void spool_skip_earlier_rows(Spool *spool);
 
 #endif
