@@ -106,7 +106,7 @@ extern double define_value(const Case *c, const Measure *measure, double paramet
 extern double draw_parameter(const Measure *measure);
 
 /* An index of format 1 has sketches for rows up to this length. */
-#define LONGEST_SKETCHED 10000
+#define LONGEST_EVER_SKETCHED 10000
 
 typedef struct Trial
 {

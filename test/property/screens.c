@@ -146,7 +146,7 @@ check_measure(const Case *c)
 void
 check_screens(const Case *c)
 {
-	if (c->m == 0 || c->m > LONGEST_SKETCHED || c->widest_tie[ROW] > 0)
+	if (c->m == 0 || c->m > LONGEST_EVER_SKETCHED || c->widest_tie[ROW] > 0)
 		return;
 	collisions = draw(2) ? COLLIDE_NOTHING : draw(COLLIDE_MOST_BYTES + 1);
 	trial_begin(&trial, c, collisions);

@@ -9,7 +9,7 @@
 void
 trial_begin(Trial *trial, const Case *c, Collisions collisions)
 {
-	int sketched = c->widest_tie[ROW] == 0 && c->m <= LONGEST_SKETCHED ? c->m : 0;
+	int sketched = c->widest_tie[ROW] == 0 && c->m <= LONGEST_EVER_SKETCHED ? c->m : 0;
 	int shorter = draw(sketched + 1);
 	int longer = sketched + 1 + draw(40);
 	Bounds *bounds = &trial->bounds;
