@@ -153,7 +153,7 @@ def write_workbook(part, start, piece, megabytes):
 
 
 def expect(what, status, message, *options):
-    """Under the cap, the file "input" ends so, soon, and with no traceback."""
+    """Under the cap, the file "input" ends so, soon, and a refusal is one line."""
     loader = subprocess.Popen(
         [*LOADER, *options, "input"],
         stdout=subprocess.DEVNULL,
@@ -165,6 +165,7 @@ def expect(what, status, message, *options):
     ended, seconds, megabytes = finished(loader)
     print(f"{what}: status {ended}, {seconds:.1f} s, {megabytes:.0f} MB")
     assert ended == status and message in said.partition("\n")[0], said[-2000:]
+    assert status == 0 or said.count("\n") == 1, said[-2000:]
     assert "Traceback" not in said and seconds < REFUSAL_SECONDS, said[-2000:]
 
 

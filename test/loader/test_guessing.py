@@ -61,6 +61,48 @@ def test_measurements_are_no_items():
     reads("user,item1,item2\nu,120,95\nv,40,360\n", "[120,95] [40,360]")
 
 
+def test_codes_are_no_measurements():
+    reads("id,items\n1,\"['401.9', '250.1']\"\n", '["401.9","250.1"]')
+    visits = "".join(f"p{n},401.9,{250 + n % 3}.1\n" for n in range(12))
+    assert run(visits, "--key 1").rankings.startswith('["401.9","250.1"] ')
+
+
+def test_numbers_under_shuffled_names_are_questioned():
+    text = "id,doc3,doc1,doc2\nq,500,470,440\nr,310,900,120\n"
+    by_score = '["doc3","doc1","doc2"] ["doc1","doc3","doc2"]'
+    offers(text, "--cells scores --columns 'doc*'", by_score)
+
+
+def test_lists_in_cells_are_no_single_items():
+    text = "topic,recs,score\na,x|y,0.5\nb,y|z,0.7\n"
+    reads(text, '["x","y"] ["y","z"]', "--item recs --split '|'")
+    refuses(text, "each list has one item; give --split", status=3)
+    refuses("user,recs\n1,a > b\n", "give --split", "--item recs", 3)
+    reads('topic,title,score\na,"Heat, 1995",0.5\n', '["Heat, 1995"]')
+    homes = "id,address1,address2,ranking\n1,Main St,Apt 2,a>b\n"
+    offers(homes, "--cells lists --item ranking", '["a","b"]')
+
+
+def test_a_count_before_the_items_is_questioned():
+    text = "40,Ash,Elm\n25,Elm,Oak\n3,Oak,Ash\n"
+    refuses(text, "--weight 1", status=3)
+    reads(text, '["Ash","Elm"]x40 ["Elm","Oak"]x25 ["Oak","Ash"]x3', "--weight 1")
+
+
+def test_other_files_are_no_runs_and_no_qrels():
+    spaced = "qid\tgenes\n" + "".join(f"day {n} {n}\t3;{n + 4}\n" for n in range(1, 6))
+    refuses(spaced, "--split", status=3)
+    reads("1 0 2 3\n1 0 3 2\n2 0 1 3\n", "[1,0,2,3] [1,0,3,2] [2,0,1,3]")
+
+
+def test_columns_of_years_are_offered_as_rankings():
+    named = "Rank,2021,2022\n1,Liam,Noah\n2,Noah,Liam\n"
+    offers(named, "--down --rank Rank", '["Liam","Noah"] ["Noah","Liam"]')
+    ranked = "Country,2021,2022\nFi,1,3\nDk,2,1\nIs,3,2\n"
+    options = "--header 1 --down --cells ranks --item Country"
+    offers(ranked, options, '["Fi","Dk","Is"] ["Dk","Is","Fi"]')
+
+
 def test_close_rivals_are_shown():
     two = "q,old,new\na,[1],[2]\n"
     assert run(two).candidates == {

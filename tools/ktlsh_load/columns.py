@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from .limits import MAX_NAME_BYTES, MAX_TABLE_COLUMNS
-from .problems import BadInput, Question, listed
+from .problems import Question, TooLarge, listed
 from .rows import Column
 
 SYSTEM_NAMES = {"ranking", "tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"}
@@ -100,7 +100,7 @@ class Columns:
 
     def _add(self, name: str, column: Column, line: int) -> int:
         if len(self.all) >= self._room:
-            raise BadInput(
+            raise TooLarge(
                 f"the table would have over {MAX_TABLE_COLUMNS:,} columns, which is "
                 "PostgreSQL's limit; choose those to keep with --key",
                 line,

@@ -13,7 +13,7 @@ from typing import IO, TextIO
 from .guess import read_and_judge
 from .guess.trial import outcomes
 from .options import Options, parse_options
-from .problems import BadInput, Question
+from .problems import BadInput, Question, TooLarge
 from .reading import Reading
 from .report import Progress, Report, Summary, say
 from .script import write_script
@@ -25,7 +25,11 @@ Outcome = tuple[Reading, str]  # options to add, and the first ranking that they
 
 def explain(problem: BadInput, report: Report, shown: list[Outcome]) -> None:
     line = f", line {problem.line}" if problem.line else ""
-    say(f"ktlsh-load: {report.name}{line}: {problem}")
+    message = f"ktlsh-load: {report.name}{line}: {problem}"
+    if isinstance(problem, TooLarge):
+        say(f"{message}. Nothing is loaded.")
+        return
+    say(message)
     if shown:
         say("  These options would give these first rankings:")
     for candidate, ranking in shown:

@@ -1,4 +1,4 @@
-"""The two ways in which reading ends early."""
+"""The ways in which reading ends early."""
 
 from __future__ import annotations
 
@@ -16,6 +16,10 @@ class BadInput(Exception):
     def __init__(self, message: str, line: int | None = None) -> None:
         super().__init__(message)
         self.line = line
+
+
+class TooLarge(BadInput):
+    """The file has passed one of the limits in limits.py."""
 
 
 class Question(BadInput):

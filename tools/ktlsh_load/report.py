@@ -70,6 +70,7 @@ class Sign(Enum):
     RANKS_FROM_ABOVE_0 = auto()
     RANK_PAST_THE_ITEMS = auto()
     KEY_LEFT_EMPTY = auto()
+    ARRAY_SORTED_ANEW = auto()
 
 
 class Sighting(NamedTuple):

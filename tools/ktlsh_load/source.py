@@ -22,7 +22,7 @@ from functools import cached_property
 from typing import IO, Any, Callable, Iterable, Iterator, TypeVar
 
 from .limits import MAX_JSON_BYTES, MAX_LINE_BYTES, MAX_WORKBOOK_BYTES, MB, megabytes
-from .problems import BadInput
+from .problems import BadInput, TooLarge
 
 T = TypeVar("T")
 Line = tuple[int, str]  # its number, and its text
@@ -204,14 +204,14 @@ def measure(source: Source, chunks: Iterator[bytes]) -> None:
         source.size += len(chunk)
         if source.is_zip:
             if source.size > MAX_WORKBOOK_BYTES:
-                raise BadInput(f"the file has over {megabytes(MAX_WORKBOOK_BYTES)}")
+                raise TooLarge(f"the file has over {megabytes(MAX_WORKBOOK_BYTES)}")
             continue
         source.is_ascii &= chunk.isascii()
         end = first_line_end(chunk)
         line_bytes += end
         source.has_long_line |= line_bytes > MAX_LINE_BYTES
         if line_bytes > limit:
-            raise BadInput(
+            raise TooLarge(
                 f"the line has over {megabytes(limit)}, which is the limit; "
                 "put each ranking on a line of its own, and cut long ones",
                 line,

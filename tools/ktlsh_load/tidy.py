@@ -8,7 +8,7 @@ import re
 from typing import Mapping, Sequence, cast
 
 from .limits import MAX_ITEM_BYTES, MAX_ITEMS
-from .problems import BadInput, quoted
+from .problems import BadInput, TooLarge, quoted
 from .reading import Reading
 from .report import REPEATS, Report, Sign
 from .rows import Number, Place, check_item
@@ -114,7 +114,7 @@ class Tidier:
             items = items_of(places)
 
         if len(items) > MAX_ITEMS:
-            raise BadInput(
+            raise TooLarge(
                 f"the ranking has {len(items):,} items, and may have {MAX_ITEMS:,}; "
                 "cut it with --top",
                 line,

@@ -158,7 +158,7 @@ def name_candidates(election: Election, outline: Outline) -> None:
     if len(names) < count:
         raise BadInput(
             f"the file counts {count:,} candidates, and names {len(names):,} below its "
-            "ballots; is it whole?"
+            "ballots; is it whole? If each line is a ranking, give --format lines"
         )
     for number, (line, name) in enumerate(names[:count], 1):
         election.add_name(str(number), name, line)

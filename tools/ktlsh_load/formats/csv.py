@@ -8,7 +8,7 @@ from collections import deque
 from typing import Iterable, Iterator, Sequence
 
 from ..limits import MAX_COLUMNS, MAX_LINE_BYTES, megabytes
-from ..problems import BadInput
+from ..problems import BadInput, TooLarge
 from ..source import BLOCK_CHARACTERS, Source
 
 SEPARATORS = {
@@ -32,7 +32,7 @@ def records(blocks: Iterable[Block]) -> Iterator[Record]:
             while cells and not cells[-1].strip():
                 cells.pop()
             if len(cells) > MAX_COLUMNS:
-                raise BadInput(
+                raise TooLarge(
                     f"the row has over {MAX_COLUMNS:,} cells, which is the limit; "
                     "put each item on a row of its own",
                     line,
@@ -92,9 +92,9 @@ class Splitter:
                     return
                 size = (size if taken else 0) + len(waiting[0])
                 if size > MAX_LINE_BYTES:
-                    raise BadInput(
+                    raise TooLarge(
                         f"the row has over {megabytes(MAX_LINE_BYTES)}, which is the "
-                        "limit; is a quote left open?",
+                        "limit; look for a quote that is left open",
                         line,
                     )
                 taken.append(waiting.popleft())

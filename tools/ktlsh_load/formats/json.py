@@ -18,7 +18,15 @@ from ..rows import WEIGHT, Column, Row
 from ..scores import Scores
 from ..source import Source
 from .json_rankings import Rankings
-from .json_values import ABSENT, Value, as_text, field_at, is_container, read_values
+from .json_values import (
+    ABSENT,
+    Value,
+    as_text,
+    field_at,
+    follow,
+    is_container,
+    read_values,
+)
 
 ID = (Column("id"),)
 
@@ -35,7 +43,13 @@ def titles_of(paths: list[str], record: dict[str, Any]) -> tuple[str, ...]:
 
 
 def required(record: dict[str, Any], path: str, line: int) -> str | None:
-    value = field_at(record, path)
+    """A path may lead through an array, if all its objects agree on the value."""
+    value, rest = follow(record, path)
+    if rest is not None and value is not None:
+        found = [field_at(e, rest) for e in value] if isinstance(value, list) else []
+        if found and found.count(found[0]) < len(found):
+            raise BadInput(f"{quoted(path)} has several values in one object", line)
+        value = found[0] if found else ABSENT
     if value is ABSENT:
         raise BadInput(f"expected an object with the field {quoted(path)}", line)
     return None if value is None else as_text(value)

@@ -8,7 +8,7 @@ from ..cells import joined_item
 from ..notation import whole_number
 from ..problems import BadInput, quoted
 from ..reading import Reading
-from ..report import Report
+from ..report import Report, Sign
 from ..rows import Number, Place, best_scores, in_order
 from ..scores import Scores, exact, is_number
 from .json_values import ABSENT, Real, as_text, field_at, follow
@@ -127,6 +127,8 @@ class Rankings:
                 numbers.append(number)
                 scores.append(as_number(kept[index], line) if kept else number)
         rising = bool(reading.rank) or reading.cells == "ranks"
+        if reading.order and numbers != sorted(numbers, reverse=not rising):
+            self._report.sight(Sign.ARRAY_SORTED_ANEW, line)
         best = (
             best_scores(items, numbers, rising, scores) if reading.keep_scores else None
         )

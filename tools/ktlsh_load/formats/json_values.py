@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import Any, Iterator
 
 from ..limits import MAX_COLUMNS, MAX_JSON_BYTES, megabytes
-from ..problems import BadInput, listed, quoted
+from ..problems import BadInput, TooLarge, listed, quoted
 from ..reading import NO_KEY, Reading
 from ..source import SAMPLE_SIZE, Source
 from .csv import Block
@@ -120,7 +120,7 @@ def is_json_lines(source: Source) -> bool:
 def parse_document(source: Source) -> list[Value]:
     """A file that is one array of arrays or objects gives those, and not the array."""
     if source.size > MAX_JSON_BYTES:
-        raise BadInput(
+        raise TooLarge(
             f"the JSON document has over {megabytes(MAX_JSON_BYTES)}, which is the "
             "limit; save it as JSON lines"
         )
@@ -223,7 +223,7 @@ def json_table(source: Source, reading: Reading) -> Table:
     objects = [record for _, record in first if isinstance(record, dict)]
     fields = dict.fromkeys(chain.from_iterable(objects))
     if len(fields) > MAX_COLUMNS:
-        raise BadInput(
+        raise TooLarge(
             f"the objects have over {MAX_COLUMNS:,} fields, which is the limit"
         )
     paths = [
@@ -243,8 +243,8 @@ def json_table(source: Source, reading: Reading) -> Table:
                 new = [field for field in record if field not in fields]
                 raise BadInput(f"no earlier object has {listed(new)}", line)
             cells = [*map(record.get, fields), *(field_at(record, p) for p in paths)]
-            texts = ["" if c is None or c is ABSENT else as_text(c) for c in cells]
-            yield [line], [texts]
+            texts = ("" if c is None or c is ABSENT else as_text(c) for c in cells)
+            yield [line], [list(map(str, texts))]  # a cell is plain text, never a Real
 
     line = first[0][0] if first else 1
     return Table("JSON", [titles], titles, line, blocks, is_exact=True)

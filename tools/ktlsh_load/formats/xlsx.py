@@ -26,7 +26,7 @@ from ..limits import (
     MB,
     megabytes,
 )
-from ..problems import BadInput, listed, quoted
+from ..problems import BadInput, TooLarge, listed, quoted
 from ..source import Source
 from .csv import Block
 
@@ -111,7 +111,7 @@ class RichText:
 def check_size(size: int) -> None:
     if size > MAX_LINE_BYTES:
         limit = megabytes(MAX_LINE_BYTES)
-        raise BadInput(f"a cell or a row has over {limit}, which is the limit")
+        raise TooLarge(f"a cell or a row has over {limit}, which is the limit")
 
 
 class Sheet:
@@ -210,7 +210,7 @@ class Workbook:
         info = self._parts[part]
         # zipfile reads no more of a part than the archive declares.
         if info.file_size > limit:
-            raise BadInput(
+            raise TooLarge(
                 f"the workbook's {quoted(part)} unpacks to over {megabytes(limit)}, "
                 "which is the limit; save the sheet as CSV"
             )

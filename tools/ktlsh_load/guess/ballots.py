@@ -96,13 +96,9 @@ def is_blt(source: Source) -> bool:
     places = [n for row in ballots for word in row[1:] for n in word.split("=")]
     fitting = sum(n == "-" or (n.isdecimal() and int(n) <= count) for n in places)
     are_closed = 10 * sum(row[-1] == "0" for row in ballots) >= 9 * len(ballots)
-    if (
-        are_closed
-        and ballots
-        and (ballots[-1] == ["0"] or 10 * fitting > 9 * len(places))
-    ):
-        if len(ballots) > 3 or ballots[-1] == ["0"]:
-            return True
+    fit_well = len(ballots) > 3 and 10 * fitting > 9 * len(places)
+    if are_closed and (ballots[-1:] == [["0"]] or fit_well):
+        return True
     last = [text for _, text in held(enumerate(source.tail))][-count - 10 :]
     names = [text for text in last if text[0] != "#" and not blt.words_in(text[:1000])]
     is_named = any(re.match(r'"?candidate \d', name, re.I) for name in names)

@@ -16,6 +16,7 @@ from . import names, signs
 from .signs import shape
 
 SEARCHED_ROWS = 40
+YEAR = re.compile(r"(19|20)\d\d")
 # How Qualtrics' two rows of header start, today and in its older exports.
 QUALTRICS_STARTS = [("startdate", "startdate"), ("v1", "responseid")]
 
@@ -113,6 +114,16 @@ def below_title(records: list[Record]) -> int:
     return start
 
 
+def are_years(cells: list[str], below: list[Record]) -> bool:
+    """As in "Country,2022,2023", unless the rows below have such numbers too."""
+    later = (cell for _, row in below for cell in row[1:])
+    return (
+        len(cells) > 2
+        and all(map(YEAR.fullmatch, cells[1:]))
+        and not any(len(cell) == 4 and cell.isdecimal() for cell in later)
+    )
+
+
 def is_header(cells: list[str], below: list[Record]) -> bool | None:
     """For a row of unknown names. None if nothing tells."""
     if any(map(is_list, cells)):
@@ -132,7 +143,7 @@ def is_header(cells: list[str], below: list[Record]) -> bool | None:
         return False
     if any(cell in column for cell, column in zip(cells, columns) if cell):
         return False
-    return False if any(map(is_number, cells)) else None
+    return False if any(map(is_number, cells)) and not are_years(cells, below) else None
 
 
 def survey_rows(records: list[Record]) -> int:

@@ -23,7 +23,6 @@ from ..formats.naming import plain
 from ..problems import BadInput, Question
 from ..reading import Reading
 from ..report import Report
-from ..scores import is_number
 from ..source import SAMPLE_SIZE, Source
 from . import json_lists, names
 from .cells import STRING
@@ -32,6 +31,7 @@ from .layout import guess_layout
 OBJECT = re.compile(rf"[\[\s]*\{{\s*(?:{STRING})\s*:")
 MOST_FIELDS = 20  # an object with more is no record, even if one key is "items"
 WRAPPERS = names.words("data records rows rankings")
+SEARCHES = names.words("query q keyword search")
 
 
 def is_json(source: Source) -> bool:
@@ -75,15 +75,46 @@ def pandas_orient(document: dict[str, Any]) -> str | None:
     return next((o for o in likely if likely[o] and data_frame(document, o)), None)
 
 
+def has_field(record: dict[str, Any], vocabulary: frozenset[str]) -> bool:
+    """Whether a field that holds no list and no object has one of these names."""
+    scalars = [field for field in record if not is_container(record[field])]
+    return bool(names.among(scalars, vocabulary))
+
+
+def is_one_search(document: dict[str, Any], field: str) -> bool:
+    """As {"query": "q", "results": [...]} is, whatever lists its results hold."""
+    return (
+        plain(field) in names.LISTS
+        and has_field(document, SEARCHES)
+        and not has_field(document[field][0], names.KEYS)
+    )
+
+
+def holds_records(document: dict[str, Any], field: str, has_rivals: bool) -> bool:
+    """Among several arrays of objects, one that holds records also has their keys."""
+    if plain(field) in WRAPPERS:
+        return True
+    first = document[field][0]
+    lists = [name for name in first if is_container(first[name])]
+    return (
+        bool(names.among(lists, names.LISTS))
+        and (has_field(first, names.ROW_NAMES) or not has_rivals)
+        and not is_one_search(document, field)
+    )
+
+
 def wrapper(document: dict[str, Any], told: Reading) -> str | None:
     """The field that holds the records, as in {"data": [{...}, {...}]}."""
-    for field, inner in document.items():
-        if json_lists.are_objects(inner):
-            lists = [key for key in inner[0] if is_container(inner[0][key])]
-            is_named = any(c.partition(".")[0] == field for c in told.named_columns)
-            holds_records = plain(field) in WRAPPERS or names.among(lists, names.LISTS)
-            if holds_records and not is_named:
-                return field
+    arrays = [field for field in document if json_lists.are_objects(document[field])]
+    for field in arrays:
+        # An option may name a field that the document has, and its records lack.
+        is_outside = any(
+            follow(document, path)[0] is not ABSENT
+            and follow(document[field][0], path)[0] is ABSENT
+            for path in told.named_columns
+        )
+        if not is_outside and holds_records(document, field, len(arrays) > 1):
+            return field
     return None
 
 
@@ -114,8 +145,10 @@ def within_list(record: Any, told: Reading) -> Reading:
 def may_be_ranking(value: Any) -> bool:
     if not isinstance(value, dict):
         return True
-    fields = islice(value.values(), SAMPLE_SIZE)
-    numbers = [v is None or (isinstance(v, str) and is_number(v)) for v in fields]
+    fields = list(islice(value.values(), SAMPLE_SIZE))
+    if any(map(is_container, fields)):
+        return False
+    numbers = list(map(json_lists.may_be_score, fields))
     return all(numbers) or (len(numbers) > 2 and 2 * sum(numbers) > len(numbers))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from itertools import chain
 from typing import Any, Iterator
@@ -20,19 +21,36 @@ from ..formats.json_values import (
 from ..formats.naming import plain
 from ..problems import BadInput, Question, listed, quoted
 from ..reading import NO_KEY, Reading
-from ..scores import is_number
+from ..scores import exact, is_number
 from ..source import Source
 from . import names
 from .lists import out_of_order
 
 ITEM_NAMES = (names.ITEMS[0], names.words("id"), *names.ITEMS[1:])
 KEY_NAMES = names.KEYS | names.words("q date")
+SCORE = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 DEEPEST = 3
+TELLING_RISES = 4  # from one score to the next; fewer may well be chance
 
 
 def are_objects(value: Any) -> bool:
     is_list = isinstance(value, list) and bool(value)
     return is_list and all(isinstance(element, dict) for element in value)
+
+
+def may_be_score(value: Any) -> bool:
+    if isinstance(value, str):
+        return isinstance(value, Real) or is_number(value)
+    return value is None
+
+
+def holds_scores(objects: list[Value], field: str) -> bool:
+    """Whether the field has numbers under names that vary, as a ranking's items do."""
+    values = (record.get(field) for _, record in objects)
+    mappings = [value for value in values if isinstance(value, dict) and value]
+    return len(set(map(tuple, mappings))) > 1 and all(
+        all(map(may_be_score, mapping.values())) for mapping in mappings
+    )
 
 
 def only_named(fields: list[str], vocabulary: frozenset[str]) -> str | None:
@@ -56,7 +74,8 @@ def candidates(
     scalars = [path for path, value in paths_in(record) if not is_container(value)]
     keys = [path for path in scalars if plain(path.rpartition(".")[2]) in KEY_NAMES]
     found = []
-    for path in lists:
+    # Those with names such as organic_results come first.
+    for path in sorted(lists, key=lambda p: not plain(p).endswith(tuple(names.LISTS))):
         value = field_at(record, path)
         choices = [Reading(item=(path,))]
         if are_objects(value) and not is_id(evident_item(value)):
@@ -76,25 +95,28 @@ def list_path(objects: list[Value], told: Reading) -> str | None:
         if any(field_at(record, path) not in (ABSENT, None) for path in told.item):
             if not any(isinstance(value, list) for value in record.values()):
                 return None
-        if found := guess_list_path(record, told, line):
+        if found := guess_list_path(record, objects, told, line):
             return found
     return None
 
 
-def guess_list_path(record: dict[str, Any], told: Reading, line: int) -> str | None:
+def guess_list_path(
+    record: dict[str, Any], objects: list[Value], told: Reading, line: int
+) -> str | None:
     held = [field for field, value in record.items() if is_container(value)]
     field = only_named(held, names.LISTS)
     if field is None:
         if not held or names.name_a_scored_item([f for f in record if f not in held]):
             return None
-        held = [field for field in held if isinstance(record[field], list)] or held
+        held = [
+            f for f in held if isinstance(record[f], list) or holds_scores(objects, f)
+        ] or held
     paths = []
     for path in [field] if field else held:
         # Search engines put the hits inside an object, beside their count.
         inside = paths_in(record[path]) if isinstance(record[path], dict) else ()
-        paths += [f"{path}.{p}" for p, value in inside if isinstance(value, list)] or [
-            path
-        ]
+        arrays = [f"{path}.{p}" for p, value in inside if isinstance(value, list)]
+        paths += arrays or [path]
     ends = [path.rpartition(".")[2] for path in paths]
     if len(paths) > 1 and (end := only_named(ends, names.LISTS)):
         paths = [paths[ends.index(end)]]
@@ -180,6 +202,23 @@ def resolved(
     raise BadInput(f"there is no field {quoted(name)} in {listed(list(fields))}")
 
 
+def check_rising(lists: list[Value], field: str, path: str) -> None:
+    """Vector stores call a distance a score, and put the lowest first."""
+    rises = 0
+    for _, objects in lists:
+        scores = [exact(t) for t in texts_at(objects, field) if SCORE.fullmatch(t)]
+        if scores != sorted(scores):
+            return
+        rises += max(len(set(scores)) - 1, 0)
+    if rises >= TELLING_RISES:
+        raise Question(
+            f"{quoted(field)} rises along each list, as a distance would; give it to "
+            "--rank to put the lowest first, or to --score for the highest",
+            lists[0][0],
+            [Reading(rank=path), Reading(score=path)],
+        )
+
+
 def complete_objects(
     records: list[Value], path: str | None, lists: list[Value], reading: Reading
 ) -> Reading:
@@ -188,8 +227,15 @@ def complete_objects(
     inner = [element for _, elements in lists[:100] for element in elements]
     fields = list(objects[0])
     if names.among([f for f in fields if isinstance(objects[0][f], list)], names.LISTS):
-        if reading.item in ((), (path,)):
+        if path is None and not reading.item:
             raise BadInput("the items hold rankings: put each object on a line", line)
+        if reading.item in ((), (path,)):
+            raise Question(
+                "the objects hold lists of their own; give --rows FIELD if those are "
+                "the rankings, or name the objects' id with --item if they are items",
+                line,
+                [*item_choices(objects, path)[:2], Reading(rows=path)],
+            )
     item = [resolved(i, records, path, inner) for i in reading.item if i != path]
     if not item:
         if (field := evident_item(objects)) is None:
@@ -199,9 +245,13 @@ def complete_objects(
                 item_choices(objects, path),
             )
         item = [joined(path, field)]
+    if reading.cells == "items":
+        return replace(reading, item=tuple(item))
     # A search engine that sorts by a field gives null scores.
     fields = [f for f in fields if any(element.get(f) is not None for element in inner)]
     rank, score = (only_named(fields, known) for known in (names.RANKS, names.SCORES))
+    if score and not (rank or reading.order):
+        check_rising(lists, score, joined(path, score))
     rank = reading.rank or (None if reading.score else rank)
     score = reading.score or (score if reading.keep_scores or not rank else None)
     return replace(
@@ -270,6 +320,24 @@ def check_pairs(lists: list[Value]) -> None:
         is_settled |= bool(places)
 
 
+def check_batch(first: Value, path: str) -> None:
+    """A vector store may answer several queries with {"ids": [[...], [...]], ...}."""
+
+    def lengths(value: Any) -> list[int]:
+        is_nested = isinstance(value, list) and all(isinstance(v, list) for v in value)
+        return list(map(len, value)) if is_nested else []
+
+    line, record = first
+    own = lengths(field_at(record, path))
+    if own and sum(lengths(value) == own for _, value in paths_in(record)) > 1:
+        raise Question(
+            f"the arrays in {quoted(path)} may be rankings or ties; give it to --rows, "
+            "and no --item, for rankings, or give --cells items for ties",
+            line,
+            [Reading(rows=path), Reading(cells="items")],
+        )
+
+
 def complete(records: list[Value], path: str | None, reading: Reading) -> Reading:
     """Fill in the item and its order. With no path, each record is itself a ranking."""
     if path is None and (reading.weight or set(reading.key) - {NO_KEY}):
@@ -290,6 +358,8 @@ def complete(records: list[Value], path: str | None, reading: Reading) -> Readin
         reading = replace(reading, item=(path,))
     if reading.cells or reading.order:
         return reading
+    if path is not None:
+        check_batch(records[0], path)
     check_pairs([value for value in values if isinstance(value[1], list)])
     if mappings := [value for value in values if isinstance(value[1], dict)]:
         fields = list(records[0][1]) if path and not reading.weight else []

@@ -25,6 +25,7 @@ from . import long, names, wide
 
 MANY_REPEATS = 1 / 4  # of all the items
 REPEATS_BESIDE_A_RIVAL = 1 / 10
+ENOUGH_TO_RECUR = 20  # items
 
 
 def confirmation(reading: Reading) -> Reading:
@@ -52,10 +53,21 @@ def share_of_repeats(report: Report) -> float:
     return repeats / (repeats + report.items) if repeats else 0
 
 
-def check_outcome(report: Report, rivals: list[Reading], is_named: bool) -> None:
-    """`is_named` says that the header calls the column an item, whatever it holds."""
+def measurement(report: Report) -> str | None:
+    """An item that is a fraction, if most are.
+
+    Codes such as 401.9 are none. They come again in other rankings, but not in one.
+    """
     items = report.first_items
     fractions = [item for item in items if is_fraction(item)]
+    recur = len(items) >= max(ENOUGH_TO_RECUR, 2 * len(set(items)))
+    if 2 * len(fractions) <= len(items) or (recur and not report.totals[REPEATS]):
+        return None
+    return fractions[0]
+
+
+def check_outcome(report: Report, rivals: list[Reading], is_named: bool) -> None:
+    """`is_named` says that the header or quotes make an item even of a fraction."""
     as_guessed = confirmation(report.reading)
     line = None
     if report.items == 0 and not report.skipped:
@@ -67,8 +79,8 @@ def check_outcome(report: Report, rivals: list[Reading], is_named: bool) -> None
         line = report.signs[Sign.REPEATED_ITEM].line
         if 2 * report.values[REPEATS][value] > report.totals[REPEATS]:
             rivals = [Reading(skip=(value,)), *rivals]
-    elif 2 * len(fractions) > len(items) and not is_named:
-        problem = f"the items would be measurements, such as {fractions[0]}"
+    elif not is_named and (fraction := measurement(report)):
+        problem = f"the items would be measurements, such as {fraction}"
     else:
         return
     raise Question(
@@ -130,16 +142,27 @@ def check_long(table: Table, told: Reading, report: Report) -> None:
         )
     if reading.rank and not told.rank:
         check_ranks(report, Reading(rank=reading.rank))
-    if (
-        not reading.order
-        and report.items + report.totals[REPEATS] <= report.rankings > 1
-    ):
-        item = table.find(reading.item)
+    if report.items + report.totals[REPEATS] <= report.rankings:
+        check_single_items(table, told, report)
+
+
+def check_single_items(table: Table, told: Reading, report: Report) -> None:
+    """A file may well hold the best item of each list, with its rank or score."""
+    reading = report.reading
+    item = table.find(reading.item)
+    is_named = bool(names.columns_named(table, names.ALL_ITEMS, item))
+    splits = list(wide.split_cells(table, item))
+    if reading.order:
+        is_doubtful = bool(splits) and not (is_named or told.order)
+    else:
+        is_doubtful = report.rankings > 1 or (bool(splits) and not is_named)
+    if is_doubtful:
+        way_out = confirmation(reading) if reading.order else wide.ITEMS
         raise Question(
             f"each list has one item; give --split CHAR if {table.listed(item)} "
-            "holds lists, other columns to --key, or else --cells items",
+            f"holds lists, other columns to --key, or else {way_out.as_options()}",
             table.line,
-            [*wide.split_cells(table, item), wide.ITEMS],
+            [*splits, way_out],
         )
 
 
@@ -152,6 +175,7 @@ def judge(source: Source, told: Reading, report: Report) -> None:
     elif reading.format in ("csv", "xlsx") or reading.shape == "table":
         table = (json_table if reading.shape else open_table)(source, reading)
         rivals = [wide.RANKS, wide.SCORES, wide.DOWN]
+        is_named = reading.cells == "lists" and not reading.split
         if reading.cells == "ranks":
             check_ranks(report, wide.SCORES)
         elif not (reading.cells or reading.split or reading.down):
@@ -159,5 +183,11 @@ def judge(source: Source, told: Reading, report: Report) -> None:
             rivals = list(islice(long.candidates(table, replace(reading, item=())), 3))
             item = table.find(reading.item)
             is_named = bool(names.columns_named(table, names.ALL_ITEMS, item))
+    if Sign.ARRAY_SORTED_ANEW in report.signs and not told.order:
+        report.note(
+            f"warning: the array on line {report.signs[Sign.ARRAY_SORTED_ANEW].line} "
+            f"is not in the order of {quoted(reading.order or '')}; "
+            "give --cells items to keep the arrays' own order"
+        )
     if is_guessed(told, reading):
         check_outcome(report, rivals, is_named)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..limits import MAX_LINE_BYTES, megabytes
 from ..options import BALLOT_FORMATS
-from ..problems import BadInput
+from ..problems import TooLarge
 from ..reading import Reading
 from ..source import Source
 from . import ballots, json, lines, runs
@@ -28,7 +28,7 @@ def guess_format(source: Source, told: Reading) -> str:
     if source.has_long_line:
         if told.format not in (None, "json"):
             limit = megabytes(MAX_LINE_BYTES)
-            raise BadInput(f"a line has over {limit}, which only JSON may have")
+            raise TooLarge(f"a line has over {limit}, which only JSON may have")
         return "json"
     if told.format or told.shape or told.rows:
         return told.format or "json"

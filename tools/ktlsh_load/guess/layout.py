@@ -100,9 +100,13 @@ def propose_places(table: Table, told: Reading, free: list[int]) -> Iterator[Pro
     if table.header[1:]:
         # A survey numbers the columns of every question, whatever they hold.
         series = {stem: series[stem] for stem in series if names.is_place_stem(stem)}
+    has_lists = any(wide.split_cells(table, columns_named(table, names.LISTS, free)))
     for stem, columns in series.items():
         if len(series) > 1 or wide.may_hold_items(table, stem, columns):
-            yield Evidence.NUMBERED_NAMES, wide.places_at(table, columns)
+            # "address1" and "address2" are no better than a "ranking" that has lists.
+            is_weak = has_lists and not names.is_place_stem(stem)
+            evidence = Evidence.LIST_NAME if is_weak else Evidence.NUMBERED_NAMES
+            yield evidence, wide.places_at(table, columns)
 
 
 def best_proposal(table: Table, told: Reading, free: list[int]) -> Reading | None:

@@ -10,7 +10,7 @@ from ..formats.table import Table
 from ..problems import Question
 from ..reading import Reading
 from ..scores import are_numbers
-from . import names
+from . import names, signs
 from .cells import are_lists, guess_decimal, guess_ids, may_all_order
 from .names import columns_named
 
@@ -50,7 +50,9 @@ def candidates(table: Table, reading: Reading) -> Iterator[Reading]:
     item_choices = [[index] for index in dict.fromkeys(texts + spare)]
     item_choices += [[*pair] for pair in combinations(texts, 2) if reading.order]
     known = columns_named(table, names.KEYS | names.SCOPES, spare)
-    key_choices = [known] * bool(known) + [[index] for index in spare] + [[]]
+    varying = [index for index in spare if distinct(table, index) > 1]
+    key_choices = [known] * bool(known) + [[index] for index in varying] + [[]]
+    key_choices += [[index] for index in spare if index not in varying]
     key_choices += [[*known, i] for i in spare if known and i not in known]
     key_choices += [[*pair] for pair in combinations(spare, 2) if not known]
     ranks = table.find([reading.rank])
@@ -84,7 +86,12 @@ def item_column(table: Table, others: list[int], reading: Reading) -> int:
     if len(unknown) == 1:
         return unknown[0]
     message = f"say which of {table.listed(others)} holds the items, with --item COLUMN"
-    raise question(message, table, reading)
+    asked = question(message, table, reading)
+    if reading.rank and signs.is_counter(table.column(table.index(reading.rank)), 2):
+        if len(others) > 1 and not any(are_numbers(table.column(i)) for i in others):
+            message += ", or give --down if each is a ranking"
+            asked.candidates.insert(0, Reading(down=True, rank=reading.rank))
+    raise Question(message, table.line, asked.candidates)
 
 
 def guess_keys(table: Table, others: list[int], reading: Reading) -> list[int]:

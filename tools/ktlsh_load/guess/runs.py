@@ -97,12 +97,18 @@ def is_qrels(source: Source) -> bool:
         is_round = re.compile(r"\d(\.5)?").fullmatch
         is_like = are_named and all(map(is_round, rounds)) and len(grades) < 5
         return is_like and len(judged) > 20 and 10 * len(topics) < len(judged)
+    if "qrel" in source.name.lower():
+        return True
+    if all(len(set(row)) == 4 and len(row[2]) == 1 for row in judged):
+        return False  # rankings of a few items, which have 0 second by chance
     are_few = len(judged) > 2 and (len(topics) < len(judged) or len(grades) == 1)
-    return "qrel" in source.name.lower() or (are_few and len(grades) <= 6)
+    return are_few and len(grades) <= 6
 
 
 def is_msmarco(source: Source) -> bool:
     """Three numbers may be a ranking, so each query's ranks must count from the top."""
+    if source.head[-1][1].strip().count("\t") == 1:
+        return False  # two cells, whose spaces separate nothing
     rows = below_title(source, "msmarco")
     results = list(filter(is_msmarco_result, rows))
     if len(results) < 3 or 4 * len(results) < 3 * len(rows):

@@ -32,6 +32,8 @@ def starts_with_key(rows: list[list[str]]) -> bool:
     if not rest or len(set(first)) < 2:
         return False
     if all(map(is_number, first)):
+        if not any(map(is_number, rest)):
+            return True
         return is_counter(first) and (len(rows) > 9 or set(first).isdisjoint(rest))
     shapes = set(map(shape, first))
     if len(shapes) == 1 and shapes.isdisjoint(map(shape, rest)):

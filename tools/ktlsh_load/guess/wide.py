@@ -90,8 +90,9 @@ def naming_columns(table: Table, besides: list[int]) -> list[int]:
 
 def numbers_downwards(table: Table, columns: list[int]) -> Iterator[Reading]:
     pattern = pattern_for(table, columns) if columns else ()
+    has_tops = all("1" in table.column(index) for index in columns or table.besides(0))
     for index in naming_columns(table, columns)[:2]:
-        for kind in (SCORES, RANKS):
+        for kind in (RANKS, SCORES) if has_tops else (SCORES, RANKS):
             yield replace(kind, down=True, item=table.names([index]), columns=pattern)
 
 
@@ -106,14 +107,22 @@ def row_an_item(table: Table) -> Iterator[Reading]:
         yield from islice(long.candidates(table, order), 2)
 
 
+def are_shuffled(table: Table, columns: list[int]) -> bool:
+    """Places are in order, by number or by name. So doc3, doc1 and doc2 are items."""
+    by_name = sorted(columns, key=table.titles.__getitem__)
+    return sorted(columns) not in (columns, columns[::-1], by_name)
+
+
 def check_numbered(table: Table, stem: str, columns: list[int], told: Reading) -> None:
     """Names such as "V1" or "Judge 1" do not say that a column is a place."""
     rows = rows_of(table, columns)
     as_places = places_at(table, columns)
     is_occasion = names.OCCASION_STEM.fullmatch(stem) is not None
     is_made_up = names.MADE_UP_STEM.fullmatch(stem) is not None
-    if are_numbers(cells_of(table, columns)) and not names.ITEM_STEM.search(stem):
-        if is_occasion or (not is_made_up and signs.rise_together(rows)):
+    is_shuffled = are_shuffled(table, columns)
+    may_measure = is_shuffled or not names.ITEM_STEM.search(stem)
+    if may_measure and are_numbers(cells_of(table, columns)):
+        if is_shuffled or is_occasion or (not is_made_up and signs.rise_together(rows)):
             raise Question(
                 f"{table.listed(columns)} may hold measurements; give --cells items if "
                 "they hold items, --cells scores to rank these columns in each row, or "
@@ -188,9 +197,15 @@ def check_headerless(rows: list[list[str]], line: int) -> None:
         )
         raise Question(
             "there is no header, and some columns may not hold items; give --cells "
-            f"items if all do, --key 1 if the first names the row, or {ROW_AN_ITEM}",
+            "items if all do, --key 1 if the first names the row, --weight 1 if it "
+            f"counts the row, or {ROW_AN_ITEM}",
             line,
-            [long_form, Reading(header=0, key=("1",)), as_items],
+            [
+                long_form,
+                Reading(header=0, key=("1",)),
+                Reading(header=0, weight="1"),
+                as_items,
+            ],
         )
 
 
@@ -227,9 +242,10 @@ def unnamed(table: Table, told: Reading, free: list[int]) -> Reading:
         numeric = [i for i in free if may_all_order(table.column(i), told.skip)]
         numeric = [index for index in numeric if table.titles[index]]
         candidates = ranked_questions(table, told)
+        is_survey = bool(candidates and names.grids(table.titles) or table.header[1:])
         if not candidates and len(numeric) > 1:
             candidates = [RANKS, SCORES, *islice(numbers_downwards(table, []), 1)]
-        if len(table.header) == 1:
+        if not is_survey:
             candidates += [DOWN] * signs.may_run_downwards(rows_of(table, free))
             candidates += [*row_an_item(table), *split_cells(table, free), ITEMS]
         raise Question(

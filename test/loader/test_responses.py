@@ -1,0 +1,71 @@
+"""JSON as search engines, vector stores and other APIs return it."""
+
+from json import dumps
+
+from support import offers, reads, refuses, run
+
+
+def test_a_side_panel_is_not_the_ranking():
+    page = {
+        "parameters": {"q": "boots"},
+        "questions": [{"link": "x", "list": ["lace", "wax"]}],
+        "organic": [{"position": 1, "link": "a"}, {"position": 2, "link": "b"}],
+    }
+    offers(dumps(page), "--key parameters.q --item organic", '["a","b"]')
+
+
+def test_results_that_hold_lists():
+    results = [{"id": "a", "urls": ["u", "v"]}, {"id": "b", "urls": ["w"]}]
+    text = dumps({"query": "q", "results": results})
+    offers(text, "--item results.id", '["a","b"]')
+    offers(text, "--rows results", '["u","v"] ["w"]')
+    reads(dumps({"results": results}), '["u","v"] ["w"]')
+    nested = dumps({"results": [{"query": "q", "results": [1, 2]}]})
+    reads(nested, "[1,2]", "--item results", keys={"query": "q"})
+
+
+def test_a_response_of_objects_only():
+    response = {
+        "header": {"status": 0, "time": 1, "params": {"q": "boots"}},
+        "response": {"found": 2, "start": 0, "docs": [{"id": "a"}, {"id": "b"}]},
+    }
+    offers(dumps(response), "--key header.params.q --item response.docs", '["a","b"]')
+
+
+def test_a_key_inside_an_array():
+    def page(*terms):
+        return dumps({"request": [{"terms": t} for t in terms], "items": ["a"]})
+
+    reads(page("boots"), '["a"]', "--key request.terms", keys={"terms": "boots"})
+    refuses(page("boots", "hats"), "several values", "--key request.terms")
+    refuses(page(), "expected an object with the field", "--key request.terms")
+
+
+def test_scores_that_are_distances():
+    text = dumps({"matches": [{"id": n, "score": n / 8} for n in range(5)]})
+    offers(text, "--rank matches.score", "[0,1,2,3,4]")
+    offers(text, "--score matches.score", "[4,3,2,1,0]")
+
+
+def test_a_score_that_changes_the_order_is_reported():
+    text = dumps({"hits": [{"id": "a", "rating": 3}, {"id": "b", "rating": 5}]})
+    reads(text, '["b","a"]', says='not in the order of "hits.rating"')
+    reads(text, '["a","b"]', "--cells items")
+    assert "warning" not in run(text, "--score rating").report
+    assert "warning" not in run(text.replace("3", "7")).report
+
+
+def test_a_batch_of_answers_is_not_one_ranking():
+    text = dumps({"ids": [["a", "b"], ["c"]], "distances": [[0.1, 0.2], [0.3]]})
+    offers(text, "--rows ids", '["a","b"] ["c"]')
+    offers(text, "--cells items", '[["a","b"],"c"]')
+
+
+def test_scores_beside_another_list():
+    text = '{"recs": {"a": 1.5, "b": 2.5}, "tags": ["x"], "user": 1}\n'
+    offers(text + text.replace('"a"', '"c"'), "--item recs", '["b","a"] ["b","c"]')
+
+
+def test_fractions_as_keys_and_missing_scores():
+    reads('{"user": 1.5, "item": "a", "score": 1}', '["a"]', keys={"user": "1.5"})
+    reads('{"q1": {"x": NaN, "y": 0.7}, "q2": {"x": 0.2}}', '["y"] ["x"]')
