@@ -62,17 +62,6 @@ search_read_rows(Search *search, Lists *lists, CandidateSink sink, void *state)
 	return true;
 }
 
-void
-search_lengths(Search *search, SubkeyRange lengths, CandidateSink sink, void *state)
-{
-	Lists lists;
-
-	lists_open(search, &lists, LIST_OF_LENGTHS, 0, &lengths, 1);
-	while (search_read_rows(search, &lists, sink, state))
-		;
-	search->probes++;
-}
-
 bool
 search_read_sketches(Search *search, Lists *lists)
 {

@@ -143,11 +143,9 @@ extern bool lists_read_leaf(Search *search, Lists *lists, RunVisitor visit,
 extern int lists_for_rule(const Bounds *bounds, Lengths lengths, ProbeRule rule,
 						  int whole);
 
-/* Pass on one leaf of a length list, or all rows of some lengths. */
+/* Pass on the rows of one leaf of a length list.  Returns false if none was left. */
 extern bool search_read_rows(Search *search, Lists *lists, CandidateSink sink,
 							 void *state);
-extern void search_lengths(Search *search, SubkeyRange lengths, CandidateSink sink,
-						   void *state);
 
 /* Screen one leaf of sketches for the sink.  Returns false if none was left. */
 extern bool search_read_sketches(Search *search, Lists *lists);
