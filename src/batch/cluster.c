@@ -310,8 +310,7 @@ find_components(Partition *partition)
 		if (entry > 0 && index->is_removed[entry])
 			continue;
 
-		/* Equal rows that reach no other are a group only if they are near each other.
-		 */
+		/* Equal rows that reach no others are a group if they are near each other. */
 		query_prepare(&query, ranking);
 		if (gather_component(partition, entry, groups, reached) > 1 ||
 			query_within(&query, ranking, partition->radius))

@@ -281,8 +281,7 @@ memindex_file_all(MemoryIndex *index)
 	}
 }
 
-/* Its postings stay for now.  A search clears a list once a quarter of it is removed.
- */
+/* Its postings stay until a search finds that a quarter of a list is removed. */
 void
 memindex_remove(MemoryIndex *index, uint32 number)
 {

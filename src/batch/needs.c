@@ -51,8 +51,7 @@ is_enough(const Bounds *bounds, int m, int first_items, int shared)
 	return radius_admits(bounds->radius, distance);
 }
 
-/* The need of a row of m items.  The nearer the guess is to it, the less work it takes.
- */
+/* The need of a row of m items.  A good guess at it saves work. */
 static int
 need_of_length(const Bounds *bounds, int m, int first_items, int guess)
 {

@@ -261,7 +261,9 @@ find_measure(Node *node, void *unused)
 		   expression_tree_walker(node, find_measure, unused);
 }
 
-/* topk_position() counts too, as the server cannot estimate a condition on it either.
+/*
+ * Does it call a measure anywhere?  topk_position() counts as one here, since the
+ * server cannot estimate a condition on that either.
  */
 bool
 mentions_measure(Node *node)

@@ -78,8 +78,7 @@ places_suffice(const Case *c)
 	return under_test.measure->scale == SCALE_NONE || keeps_the_order(c);
 }
 
-/* best_weight() agrees with weigh(), and sharing one more item never raises the bound.
- */
+/* best_weight() agrees with weigh(), and more shared items never raise the bound. */
 static void
 check_best_weight(const Case *c)
 {

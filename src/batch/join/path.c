@@ -129,8 +129,7 @@ choose_columns(const Request *request, JoinClauses *clauses)
 			return false;
 	}
 
-	/* The plan has each column once, so the result must always write it the same way.
-	 */
+	/* The plan has each column once, so the result must write it in just one way. */
 	clauses->columns = columns_read(inputs, request->join->reltarget->exprs);
 	foreach(cell, clauses->columns)
 	{

@@ -90,8 +90,10 @@ save_marks(Spool *spool)
 void
 spool_start_pass(Spool *spool, bool from_first_row)
 {
+	const FilePosition first = {0};
+
 	save_marks(spool);
-	seek(spool, from_first_row ? (FilePosition){0} : spool->start);
+	seek(spool, from_first_row ? first : spool->start);
 	spool->size = spool->next = 0;
 }
 
