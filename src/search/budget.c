@@ -28,7 +28,7 @@
 /* In the table. */
 #define FETCH_TIME 400	   /* a row by itself, from anywhere */
 #define HEAP_PAGE_TIME 150 /* a page, on a pass in the table's order, */
-#define HEAP_ROW_TIME 15   /* and each row on it */
+#define HEAP_ROW_TIME 45   /* and each row on it */
 
 /* Measuring a row, for each of its items. */
 #define ITEM_TIME 1.5
