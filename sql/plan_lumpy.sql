@@ -52,6 +52,14 @@ SELECT condition, compared(format('SELECT id FROM common WHERE ' || condition, r
 FROM common, unnest(ARRAY['ranking <~> %L < 0.1', 'ranking <~> %2$L < 0.1', 'topk_overlap(ranking, %L) >= 35']) condition
 WHERE id = 77;
 
+-- An order that starts with such lists beats measuring every row, but not measuring the few that a filter leaves.
+CREATE TABLE tied AS SELECT id, format('[1,2,3,[%s,%s],%s]', 10 + id % 101, 200 + id % 103, 400 + id % 107)::topk AS ranking
+FROM generate_series(1, 20000) id;
+CREATE INDEX ON tied USING ktlsh (ranking);
+ANALYZE tied;
+SELECT filter, compared(format($$SELECT ranking <~> '[1,2,3,[87,277],477]' FROM tied WHERE %s ORDER BY 1 LIMIT 10$$, filter))
+FROM unnest(ARRAY['id % 100 <> 1', 'id % 100 = 1']) filter;
+
 -- Statistics as 0.2.0 stored them: without the share of tied rows, and with three parts of each curve's five.
 UPDATE pg_statistic SET stanumbers4 = 2::real || stanumbers4[2:6] || stanumbers4[8:8] || ARRAY(
 	SELECT number FROM unnest(stanumbers4[9:]) WITH ORDINALITY _ (number, n) WHERE (n - 1) % 141 < 85 ORDER BY n)

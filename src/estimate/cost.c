@@ -135,6 +135,17 @@ lists_to_read(const Shape *shape, double needed, int n)
 	return by_kind(shape, needed, Min(needed * PLACE_LIST_FACTOR, n));
 }
 
+/* The items of a common ranking have far longer lists than the mean. */
+static void
+use_own_lists(PlannerInfo *root, const IndexOptInfo *index, const Call *call,
+			  const Guess *guess, double share_met, Shape *shape)
+{
+	if (guess->length > 0 && shape->needed_lists >= 1 && share_met > NOTABLE_SHARE)
+		shape->profile.list_share = (float4) first_lists_share(
+			root, call, guess->query, (int) index->rel->relid,
+			(int) shape->needed_lists, shape->profile.list_share);
+}
+
 /* From the condition as written if possible, whose threshold may have statistics. */
 static bool
 match_driver(const IndexClause *ball, IndexOptInfo *index, Condition *condition)
@@ -199,13 +210,8 @@ shape_range(PlannerInfo *root, IndexOptInfo *index, const IndexClause *ball,
 				profile_neighbours(&shape->profile, guess.radii[i], n).mean /
 				guess.count;
 	}
-
-	/* The items of a common ranking have far longer lists than the mean. */
-	if (guess.length > 0 && shape->needed_lists >= 1 &&
-		Max(shape->ball_share, shape->lists * list_share) > NOTABLE_SHARE)
-		shape->profile.list_share = (float4) first_lists_share(
-			root, &condition.call, guess.query, (int) index->rel->relid,
-			(int) shape->needed_lists, list_share);
+	use_own_lists(root, index, &condition.call, &guess,
+				  Max(shape->ball_share, shape->lists * list_share), shape);
 }
 
 /* Before its first rows, it reads the lists for the radius that will hold them. */
@@ -217,6 +223,7 @@ shape_ordered(PlannerInfo *root, IndexPath *path, bool has_ball, Shape *shape)
 	double wanted = root->limit_tuples > 0 ? root->limit_tuples : UNKNOWN_LIMIT;
 	Condition condition = {0};
 	Guess guess;
+	double needed;
 	bool whole;
 	int n;
 
@@ -228,12 +235,22 @@ shape_ordered(PlannerInfo *root, IndexPath *path, bool has_ball, Shape *shape)
 	n = query_length(shape, &guess);
 	if (!has_ball || shape->whole > 0)
 		shape->lists = n;
-	shape->first_lists =
-		count_lists(shape,
-					profile_radius(&shape->profile, condition.call.measure,
-								   guess.parameter, n, wanted / Max(rows, 1)),
-					n, &whole);
-	shape->first_lists = Min(lists_to_read(shape, shape->first_lists, n), shape->lists);
+	needed = count_lists(shape,
+						 profile_radius(&shape->profile, condition.call.measure,
+										guess.parameter, n, wanted / Max(rows, 1)),
+						 n, &whole);
+	shape->first_lists = Min(lists_to_read(shape, needed, n), shape->lists);
+
+	/* If one list will do, the rows are in a crowd, and the scan reads little of that.
+	 */
+	if (needed <= 1)
+		shape->needed_lists = 0;
+	else if (shape->needed_lists == 0 || needed < shape->needed_lists)
+	{
+		shape->needed_lists = needed;
+		use_own_lists(root, path->indexinfo, &condition.call, &guess,
+					  shape->first_lists * shape->profile.list_share, shape);
+	}
 }
 
 /* Are rows of this length filed by their places, even without ties?  The index is
@@ -394,7 +411,7 @@ lists_cost(PlannerInfo *root, const IndexOptInfo *index, const Shape *shape,
 					by_kind(shape, SKETCH_POSTING_COST, PLACE_POSTING_COST));
 }
 
-/* The work on the rows that a range scan's lists bring, beyond that of reading them. */
+/* The work on the rows that a scan's lists bring, beyond that of reading them. */
 static Cost
 sighting_cost(const Shape *shape, double scope_rows, double rows)
 {
@@ -466,8 +483,10 @@ ktlsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count,
 
 	if (path->indexorderbys != NIL)
 	{
-		*startup += reading * shape.first_lists / Max(shape.lists, 1);
-		*total += rows * (ORDERED_ROW_COST * cpu_operator_cost + measuring);
+		Cost tallying = sighting_cost(&shape, scope_rows, 0);
+
+		*startup += reading * shape.first_lists / Max(shape.lists, 1) + tallying;
+		*total += tallying + rows * (ORDERED_ROW_COST * cpu_operator_cost + measuring);
 		*correlation = 0;
 		if (shape.is_small)
 			*startup = *total + rows * random_page_cost;
