@@ -41,13 +41,15 @@ FROM crowds, orders, format(value, member) call,
 	work(tab, format('SELECT ranking FROM %s WHERE %s %s LIMIT 1', tab, call, near)) ranged,
 	work(tab, format('SELECT %s FROM %s ORDER BY 1 %s LIMIT 1', call, tab, direction)) ordered;
 
--- Far from the crowd no bound helps.  The scan gives up, and reads the table about once.
-SELECT tab, value, result, table_pages < 2 * pages(tab), index_pages < pages(tab || '_ranking_idx')
+-- Far from the crowd no bound helps.  The scan reads the index and the table about once each.
+SELECT tab, value, result, table_pages < 2 * pages(tab), index_pages < 1.5 * pages(tab || '_ranking_idx')
 FROM crowds, orders, format(value, '[6,5,4,3,2,1]') call,
 	work(tab, format('SELECT %s FROM %s ORDER BY 1 %s LIMIT 10', call, tab, direction));
 
--- So does a range search.  It then spares the executor the rows that prove too far.
-SELECT scheme FROM ktlsh_explain('tied_ranking_idx', '[6,5,4,3,2,1]', 0.9);
+-- A range search that needs many long lists gives them up.  Either way, it spares the executor the rows that prove too far.
+CREATE TABLE wide AS SELECT '[1,2,3,4,5,6,7,8,9,10,[11,12]]'::topk AS ranking FROM generate_series(1, 20000);
+CREATE INDEX ON wide USING ktlsh (ranking);
+SELECT scheme FROM ktlsh_explain('wide_ranking_idx', '[12,11,10,9,8,7,6,5,4,3,2,1]', 0.9);
 SELECT compared(search), (node->>'Rows Removed by Index Recheck')::int < 10000
 FROM concat($$SELECT id FROM tied WHERE ranking <~> '[6,5,4,3,2,1]' < 0.37$$) search, plan_nodes(search, 'ANALYZE') node;
 
@@ -103,6 +105,16 @@ FROM generate_series(1, 3) least;
 -- A second sort key needs all equally far rows, but visits each page of them only once.
 SELECT result, table_pages < pages('sparse') + 20
 FROM work('sparse', $$SELECT id FROM sparse ORDER BY ranking <~> '[7,-1,-2]', id LIMIT 10$$);
+
+-- The manual's way to fill such a page gives the same rows from a few pages.
+CREATE INDEX ON sparse (id);
+RESET enable_sort;
+CREATE VIEW page AS (SELECT id, ranking <~> '[7,-1,-2]' AS distance FROM sparse WHERE ranking <~> '[7,-1,-2]' < 1 ORDER BY distance, id LIMIT 10)
+UNION ALL (SELECT id, 1 FROM sparse WHERE ranking <~> '[7,-1,-2]' >= 1 ORDER BY id LIMIT 10) ORDER BY distance, id LIMIT 10;
+SELECT table_pages + index_pages < 30,
+	ARRAY(SELECT id FROM page) = ARRAY(SELECT id FROM sparse ORDER BY (ranking <~> '[7,-1,-2]') + 0, id LIMIT 10)
+FROM work('sparse', 'TABLE page');
+SET enable_sort = off;
 
 -- A freak row costs the searches only itself, and once it is vacuumed, nothing.
 CREATE TABLE long AS SELECT id, items(id, id % 300, 30, 2000, 1.5)::topk AS ranking FROM generate_series(1, 3000) id;
