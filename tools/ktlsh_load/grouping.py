@@ -4,7 +4,7 @@ Most files keep each list's rows together. So the rows are first only written to
 temporary file, with a hash of each run's key. If no hash comes twice, each run is a
 whole list, and reading that file back gives the lists.
 
-Otherwise the runs are spread over many temporary files by the hash of their key. Each
+Otherwise the rows are spread over many temporary files by the hash of their key. Each
 of those, a small part of the input, is then gathered in memory on its own.
 """
 
@@ -15,19 +15,21 @@ import marshal
 import tempfile
 from array import array
 from contextlib import ExitStack
-from itertools import chain, compress
-from operator import ne
+from itertools import chain, compress, repeat
+from operator import ne, sub
 from typing import IO, Any, Iterable, Iterator, Sequence
 
 from .rows import Number
 
-HELD_ITEMS = 100_000
+HELD_ITEMS = 20_000
 PARTS = 128
 ITEMS_READ_TOGETHER = 500
 
 Key = tuple[str, ...]
 # The line on which a list starts, its key, its numbers, and what those order.
 Group = tuple[int, Key, list[Number], list[Any]]
+# The same for many rows, as columns: their lines, keys, numbers and items.
+Rows = tuple[list[Any], ...]
 
 
 def write_batch(file: IO[bytes], batch: Any) -> None:
@@ -54,6 +56,22 @@ def packed(items: Sequence[Any]) -> str | list[Any]:
         if text.count("\0") == len(items) - 1:
             return text
     return list(items)
+
+
+def unpacked(items: str | list[Any]) -> list[Any]:
+    return items.split("\0") if isinstance(items, str) else items
+
+
+def write_rows(file: IO[bytes], rows: Rows, more: Any = None) -> None:
+    lines, keys, numbers, items = rows
+    key_parts = [packed(part) for part in zip(*keys)]
+    write_batch(file, (lines, key_parts, numbers, packed(items), more))
+
+
+def read_rows(file: IO[bytes]) -> Iterator[tuple[Rows, Any]]:
+    for lines, key_parts, numbers, items, more in read_batches(file):
+        keys = list(zip(*map(unpacked, key_parts))) or [()] * len(lines)
+        yield (lines, keys, numbers, unpacked(items)), more
 
 
 class Groups:
@@ -86,7 +104,7 @@ class Groups:
         starts = [0, *compress(range(1, len(keys)), map(ne, keys, keys[1:]))]
         run_lines = [lines[start] for start in starts]
         run_keys = [keys[start] for start in starts]
-        write_batch(self._log, (run_lines, run_keys, starts, [*numbers], packed(items)))
+        write_rows(self._log, (run_lines, run_keys, [*numbers], [*items]), starts)
         if not self._are_apart:
             for code in map(hash, run_keys[run_keys[0] == self._last_key :]):
                 self._hashes[code % PARTS].append(code)
@@ -97,8 +115,7 @@ class Groups:
 
     def _runs(self) -> Iterator[Group]:
         last: Group | None = None
-        for lines, keys, starts, numbers, items in read_batches(self._log):
-            items = items.split("\0") if isinstance(items, str) else items
+        for (lines, keys, numbers, items), starts in read_rows(self._log):
             ends = [*starts[1:], len(numbers)]
             for line, key, start, end in zip(lines, keys, starts, ends):
                 if last and last[1] == key:
@@ -111,33 +128,44 @@ class Groups:
         if last:
             yield last
 
+    def _chunks(self) -> Iterator[Rows]:
+        """All rows, each with its run's line and key. Only the last chunk is small."""
+        chunk: Rows = ([], [], [], [])
+        for (lines, keys, numbers, items), starts in read_rows(self._log):
+            if len(starts) < len(numbers):
+                sizes = list(map(sub, [*starts[1:], len(numbers)], starts))
+                lines = list(chain.from_iterable(map(repeat, lines, sizes)))
+                keys = list(chain.from_iterable(map(repeat, keys, sizes)))
+            for column, values in zip(chunk, (lines, keys, numbers, items)):
+                column += values
+            if len(chunk[0]) >= HELD_ITEMS:
+                yield chunk
+                chunk = ([], [], [], [])
+        yield chunk
+
     def __iter__(self) -> Iterator[Group]:
         """The groups, in the order in which they first appeared."""
         with self._closing:
             if all(len(set(part)) == len(part) for part in self._hashes):
                 yield from self._runs()
             else:
-                yield from gathered(self._runs(), self._closing)
+                yield from gathered(self._chunks(), self._closing)
 
 
-def merged(runs: Iterable[Group], most_items: float) -> Iterator[list[Group]]:
-    """Join the runs of each key. Start afresh whenever so many items are held."""
+def merged(chunks: Iterable[Rows]) -> Iterable[Group]:
     held: dict[Key, Group] = {}
-    size = 0
-    for run in runs:
-        group = held.setdefault(run[1], run)
-        if group is not run:
-            group[2].extend(run[2])
-            group[3].extend(run[3])
-        size += len(run[2])
-        if size >= most_items:
-            yield list(held.values())
-            held, size = {}, 0
-    yield list(held.values())
+    for chunk in chunks:
+        for line, key, number, item in zip(*chunk):
+            if group := held.get(key):
+                group[2].append(number)
+                group[3].append(item)
+            else:
+                held[key] = (line, key, [number], [item])
+    return held.values()
 
 
 def gather_part(part: IO[bytes]) -> None:
-    (groups,) = merged(chain.from_iterable(read_batches(part)), float("inf"))
+    groups = merged(rows for rows, _ in read_rows(part))
     part.seek(0)
     part.truncate()
     batch: list[Group] = []
@@ -151,18 +179,23 @@ def gather_part(part: IO[bytes]) -> None:
     write_batch(part, batch)
 
 
-def gathered(runs: Iterator[Group], closing: ExitStack) -> Iterator[Group]:
+def spread(chunk: Rows, parts: list[IO[bytes]]) -> None:
+    shares: list[list[int]] = [[] for _ in parts]
+    for index, code in enumerate(map(hash, chunk[1])):
+        shares[code % PARTS].append(index)
+    for part, share in zip(parts, shares):
+        if share:
+            write_rows(part, tuple([*map(c.__getitem__, share)] for c in chunk))
+
+
+def gathered(chunks: Iterator[Rows], closing: ExitStack) -> Iterator[Group]:
     parts: list[IO[bytes]] = []
-    for groups in merged(runs, HELD_ITEMS):
-        if not parts and sum(len(group[2]) for group in groups) < HELD_ITEMS:
-            return iter(groups)
+    for chunk in chunks:
+        if not parts and len(chunk[0]) < HELD_ITEMS:
+            return iter(merged([chunk]))
         while len(parts) < PARTS:
             parts.append(closing.enter_context(tempfile.TemporaryFile()))
-        batches: list[list[Group]] = [[] for _ in parts]
-        for group in groups:
-            batches[hash(group[1]) % PARTS].append(group)
-        for part, batch in zip(parts, batches):
-            write_batch(part, batch)
+        spread(chunk, parts)
     for part in parts:
         gather_part(part)
     return iter(heapq.merge(*(chain.from_iterable(read_batches(p)) for p in parts)))

@@ -97,7 +97,7 @@ def main() -> int:
     # Rows make no cycles, and looking for them among millions is slow.
     gc.set_threshold(1_000_000)
     try:
-        with tempfile.TemporaryFile() as storage:
+        with tempfile.TemporaryFile(buffering=1 << 16) as storage:
             return load(options, storage)
     except OSError as error:
         say(f"ktlsh-load: cannot write the SQL, or a file in TMPDIR: {error.strerror}")

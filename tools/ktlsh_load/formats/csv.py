@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import deque
+from itertools import repeat
 from typing import Iterable, Iterator, Sequence
 
 from ..limits import MAX_COLUMNS, MAX_LINE_BYTES, megabytes
@@ -61,14 +62,20 @@ class Splitter:
             return line.strip(" \n") + "\n"
         return self._space_after_quote.sub('"', line) if '" ' in line else line
 
+    def _all_at_once(self, lines: list[str]) -> list[list[str]]:
+        text = "".join(lines)
+        if self._separator != " " and '"' not in text and not text.isspace():
+            return list(map(str.split, lines, repeat(self._separator)))
+        is_plain = self._separator != " " and '" ' not in text
+        try:
+            prepared = lines if is_plain else map(self._prepared, lines)
+            return list(self._parsed(prepared, is_strict=True))
+        except csv.Error:
+            return []
+
     def blocks(self, chunks: Iterator[tuple[int, list[str]]]) -> Iterator[Block]:
         for first, lines in chunks:
-            is_plain = self._separator != " " and '" ' not in "".join(lines)
-            try:
-                prepared = lines if is_plain else map(self._prepared, lines)
-                rows = list(self._parsed(prepared, is_strict=True))
-            except csv.Error:
-                rows = []
+            rows = self._all_at_once(lines)
             if len(rows) == len(lines):
                 yield range(first, first + len(rows)), rows
             else:

@@ -38,6 +38,11 @@ def is_totals(cells: list[str]) -> bool:
     return plain(cells[0][:100]) in TOTALS
 
 
+def may_start_no_data(cell: str) -> bool:
+    """Whether a row that starts so may be empty, dashes, a comment or import ids."""
+    return not cell.strip("-+:") or bool(REMARK.match(cell) or IMPORT_ID.match(cell))
+
+
 @dataclass
 class Table:
     kind: str  # for the report
@@ -95,8 +100,8 @@ class Table:
         if set(map(len, rows)) != {len(self.titles)}:
             return False
         firsts = set(map(str.strip, set(map(itemgetter(0), rows))))
-        starts = set(map(itemgetter(slice(1)), firsts))
-        return starts.isdisjoint(["", *"-+:{#("]) and not any(
+        odd = (first for first in firsts if first[:1] in "-+:{#(")
+        return not any(map(may_start_no_data, odd)) and not any(
             row[0] in firsts for row in self.header
         )
 
