@@ -67,6 +67,13 @@ def test_abif_ballots():
     asks("12: 3,1\n", "--format preflib", "[3,1]")
 
 
+def test_a_profile_below_a_rule():
+    text = "Profile\nCandidates\n(Ash:A),(Elm:E),(Oak:O)\n=,=,=,=\n"
+    text += "Ranking_1,Ranking_2,&,Weight\n{'E'},{'A'},&,2.0\n{'O'},,&,1.0\n"
+    for options in ("", "--columns 'Ranking_*' --weight Weight"):
+        reads(text, '["E","A"]x2 ["O"]x1', options, says="above line 5")
+
+
 def test_an_elections_title_as_a_key():
     preflib = "# TITLE: North Ward\n# ALTERNATIVE NAME 1: Ash\n4: 1\n"
     for text in (preflib, f"3 1\n4 1 0\n0\n{NAMES}", '{"title": "North Ward"}\n4:Ash'):

@@ -24,6 +24,11 @@ def test_results_that_hold_lists():
     reads(nested, "[1,2]", "--item results", keys={"query": "q"})
 
 
+def test_queries_are_no_items():
+    text = dumps({"version": 1, "queries": [{"name": "q", "recs": [5, 3]}]})
+    reads(text, "[5,3]", keys={"name": "q"})
+
+
 def test_a_response_of_objects_only():
     response = {
         "header": {"status": 0, "time": 1, "params": {"q": "boots"}},
@@ -69,3 +74,8 @@ def test_scores_beside_another_list():
 def test_fractions_as_keys_and_missing_scores():
     reads('{"user": 1.5, "item": "a", "score": 1}', '["a"]', keys={"user": "1.5"})
     reads('{"q1": {"x": NaN, "y": 0.7}, "q2": {"x": 0.2}}', '["y"] ["x"]')
+
+
+def test_rounded_ids_are_refused():
+    refuses('{"items": [1.23456789e+09]}', "line 1: .*rounded")
+    reads('{"items": [1.23456789E9, 1.234567891e+09]}', "[1234567890,1234567891]")

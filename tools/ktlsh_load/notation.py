@@ -71,6 +71,11 @@ def whole_number(text: str, line: int) -> str:
         raise BadInput(f"{text} is no item: a ranking lists ids, not scores", line)
     if value.copy_abs() > 2 ** FLOAT_BITS[""]:
         raise BadInput(f"{text} may have lost digits: save the ids as integers", line)
+    # NumPy prints nine digits at most: 1000000001 is 1.e+09.
+    shown = re.fullmatch(r"-?[0-9]*\.([0-9]*)[eE]\+([0-9]+)", text)
+    if shown and int(shown[2]) > len(shown[1]) and value.copy_abs() >= 10**9:
+        advice = "save every digit"
+        raise BadInput(f"{text} may have been rounded for display: {advice}", line)
     return str(int(value))
 
 
@@ -254,12 +259,7 @@ class Parser:
 
     def _float(self, word: str) -> None:
         item = whole_number(word, self._line)
-        size = abs(int(item))
-        # NumPy prints nine digits at most: 1000000001 is 1.e+09.
-        shown = re.fullmatch(r"-?[0-9]*\.([0-9]*)[eE]\+([0-9]+)", word)
-        if shown and int(shown[2]) > len(shown[1]) and size >= 10**9:
-            self.refuse(f"{word} may have been rounded for display: save every digit")
-        self._largest_float = max(self._largest_float, size)
+        self._largest_float = max(self._largest_float, abs(int(item)))
         self._add(item)
 
     def _string(self) -> None:

@@ -77,6 +77,7 @@ def may_be_title(records: list[Record], index: int) -> bool:
         sum(map(names.is_known, cells)) > 1
         or all(len(r[1]) < len(cells) or 2 * filled(r) <= len(cells) for r in above)
         or above[-1][0] + 1 < line
+        or set("".join(above[-1][1])) == {"="}  # a rule, as in VoteKit's profiles
     )
 
 

@@ -96,6 +96,8 @@ def holds_records(document: dict[str, Any], field: str, has_rivals: bool) -> boo
         return True
     first = document[field][0]
     lists = [name for name in first if is_container(first[name])]
+    if lists and plain(field) in ("queries", "topics", "ballots"):
+        return True
     return (
         bool(names.among(lists, names.LISTS))
         and (has_field(first, names.ROW_NAMES) or not has_rivals)
