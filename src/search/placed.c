@@ -22,7 +22,9 @@
 /* A bucket of so many leaves may hold a crowd of equal rows. */
 #define CROWD_LEAVES 3
 
+/* Each stage bounds every row of the tally anew, so few large stages are the best. */
 #define FIRST_STAGE_LISTS 4
+#define STAGE_GROWTH 3
 #define LAST_STAGE_ROWS 32
 
 /* A stage passes on as many rows as can be fetched in its own time, divided by this. */
@@ -367,7 +369,7 @@ pass_on_least(Search *search, int count)
 }
 
 /*
- * One stage of an ordered scan: double the number of lists in the tally, and bound its
+ * One stage of an ordered scan: triple the number of lists in the tally, and bound its
  * rows anew.  Returns false if the rows do not fit in one window, or if the search has
  * cost too much.
  */
@@ -379,7 +381,7 @@ read_stage(Search *search, PlacedProgress *progress)
 
 	if (x == 0 && start_tally(search))
 		return false;
-	progress->lists = Max(2 * x, FIRST_STAGE_LISTS);
+	progress->lists = Max(STAGE_GROWTH * x, FIRST_STAGE_LISTS);
 	if (progress->lists * 3 / 2 > search->n)
 		progress->lists = search->n;
 	for (; x < progress->lists; x++)
