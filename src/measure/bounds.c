@@ -49,7 +49,7 @@ bounds_aim(Bounds *bounds, double value, bool strict)
 }
 
 double
-bounds_floor(const Bounds *bounds, int m, int lacked)
+bounds_frontier(const Bounds *bounds, int m, int lacked)
 {
 	Evidence none = {.length = m};
 	double distance;
@@ -59,17 +59,17 @@ bounds_floor(const Bounds *bounds, int m, int lacked)
 }
 
 double
-bounds_floor_of(const Bounds *bounds, Lengths lengths, int lacked)
+bounds_frontier_of(const Bounds *bounds, Lengths lengths, int lacked)
 {
 	double least = INFINITY;
 
 	for (int i = 0; i < lengths.count && lacked < bounds->query.ranking.length; i++)
 	{
-		double floor = lengths.values[i] > 0
-						   ? bounds_floor(bounds, lengths.values[i], lacked)
-						   : INFINITY;
+		double frontier = lengths.values[i] > 0
+							  ? bounds_frontier(bounds, lengths.values[i], lacked)
+							  : INFINITY;
 
-		least = Min(least, floor);
+		least = Min(least, frontier);
 	}
 	return least;
 }
@@ -85,7 +85,7 @@ bounds_lists_needed(const Bounds *bounds, Lengths lengths, int whole)
 		int m = lengths.values[i];
 
 		while (m > Max(whole, 0) && lists < n &&
-			   radius_admits(bounds->radius, bounds_floor(bounds, m, lists)))
+			   radius_admits(bounds->radius, bounds_frontier(bounds, m, lists)))
 			lists++;
 	}
 	return lists;

@@ -131,10 +131,10 @@ extern void bounds_prepare(Bounds *bounds, Topk query, Radius radius);
 extern void bounds_aim(Bounds *bounds, double value, bool strict);
 
 /* The least distance of a row of m items that lacks the query's first items. */
-extern double bounds_floor(const Bounds *bounds, int m, int lacked);
+extern double bounds_frontier(const Bounds *bounds, int m, int lacked);
 
 /* The same over several lengths; infinity if no row that has items is left to find. */
-extern double bounds_floor_of(const Bounds *bounds, Lengths lengths, int lacked);
+extern double bounds_frontier_of(const Bounds *bounds, Lengths lengths, int lacked);
 
 /*
  * The fewest lists that hold all matches that share an item and are over "whole" long.

@@ -17,7 +17,7 @@ go_to_length(Disjoint *disjoint, int number)
 	if (number >= 0 && number < search->lengths.count)
 	{
 		m = search->lengths.values[number];
-		disjoint->distance = bounds_floor(&search->bounds, m, search->n);
+		disjoint->distance = bounds_frontier(&search->bounds, m, search->n);
 	}
 	disjoint->number = number;
 	disjoint->subkeys = (SubkeyRange){m, m};

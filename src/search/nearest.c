@@ -2,18 +2,19 @@
  * The ordered scan: every row once, nearest first, reading no more than it must.
  *
  * The scan reads the lists of the query's items in order.  A row that is in none of the
- * first x lacks those items, and so is at least a certain distance away: the "floor".
- * A row that the lists yield goes through two queues.  It waits in "pending" by its
- * bound.  When it is the nearest thing left, it is fetched and moves to "checked", by
- * its exact distance.  It is returned once nothing pending or unread could be nearer.
+ * first x lacks those items, and so is at least a certain distance away: the
+ * "frontier". A row that the lists yield goes through two queues.  It waits in
+ * "pending" by its bound.  When it is the nearest thing left, it is fetched and moves
+ * to "checked", by its exact distance.  It is returned once nothing pending or unread
+ * could be nearer.
  *
  * The exact distance is found here, not by the executor's recheck, whose queue holds
  * whole tuples, and returns them without their ctid in some releases.
  *
  * The pending queue is kept short.  When it fills, its nearest rows are kept, and the
  * last of them is the "cut".  From then on, rows whose bounds are past the cut are
- * dropped, so the cut is one more floor.  If the scan gets as far as the cut, it reads
- * the lists again with a longer queue.
+ * dropped, so the cut is one more frontier.  If the scan gets as far as the cut, it
+ * reads the lists again with a longer queue.
  *
  * No row is returned twice, for two reasons.  A row is fetched only once, as the set
  * "fetched" sees to.  And the rows of a length are taken from the length lists
@@ -64,15 +65,15 @@ struct Nearest
 
 	/*
 	 * The sources of rows.  Each has yielded all of its rows that are nearer than its
-	 * floor, except those that the cut dropped.  An infinite floor means that it has no
-	 * more.
+	 * frontier, except those that the cut dropped.  An infinite frontier means that it
+	 * has no more.
 	 */
-	double sketched_floor;
-	double pairs_target;  /* the floor once the planned pair buckets are read */
-	bool floor_is_paired; /* pair buckets raised it last */
-	double placed_floor;
+	double sketched_frontier;
+	double pairs_target;	 /* the frontier once the planned pair buckets are read */
+	bool frontier_is_paired; /* pair buckets raised it last */
+	double placed_frontier;
 	PlacedProgress placed;
-	double tied_floor; /* of disjoint rows whose ties bring them nearer */
+	double tied_frontier; /* of disjoint rows whose ties bring them nearer */
 	SubkeyRange tied_subkeys;
 	Lists tied;
 	bool tied_is_open;
@@ -239,19 +240,19 @@ check_pending_row(Nearest *nearest, double as_far_as)
 
 /* The least distance of a sketched row that is in none of the lists read so far. */
 static double
-floor_of_lists(const Nearest *nearest)
+frontier_of_lists(const Nearest *nearest)
 {
 	const Bounds *bounds = &nearest->search->bounds;
 
-	return bounds_floor_of(bounds, bounds->sketched, bounds->table.lacked);
+	return bounds_frontier_of(bounds, bounds->sketched, bounds->table.lacked);
 }
 
 static void
 start_lists(Nearest *nearest)
 {
-	nearest->floor_is_paired = false;
-	nearest->sketched_floor = floor_of_lists(nearest);
-	nearest->placed_floor = placed_restart(nearest->search, &nearest->placed);
+	nearest->frontier_is_paired = false;
+	nearest->sketched_frontier = frontier_of_lists(nearest);
+	nearest->placed_frontier = placed_restart(nearest->search, &nearest->placed);
 }
 
 void
@@ -281,7 +282,7 @@ nearest_set_query(Nearest *nearest, Ball order, const Ball *filter)
 	search->rule = EXACT_RULE;
 	search_set_query(search, order.center, order.radius, add_pending, nearest);
 	start_lists(nearest);
-	nearest->tied_floor = ties_floor(search, -1);
+	nearest->tied_frontier = ties_frontier(search, -1);
 	nearest->tied_is_open = false;
 	disjoint_start(&nearest->disjoint, search, order.nulls_first);
 }
@@ -300,7 +301,7 @@ reread_lists(Nearest *nearest)
 }
 
 /*
- * The list just opened is long.  Plan to raise the floor by pair buckets instead, if
+ * The list just opened is long.  Plan to raise the frontier by pair buckets instead, if
  * that promises to cost less, and return true if so.
  *
  * Pair buckets can raise it as far as pairs_horizon().  The first plan aims only a
@@ -311,12 +312,12 @@ try_pairs(Nearest *nearest)
 {
 	Search *search = nearest->search;
 	const Bounds *bounds = &search->bounds;
-	double floor = nearest->sketched_floor;
+	double frontier = nearest->sketched_frontier;
 	double target = pairs_horizon(&search->reach, bounds->table.lacked);
 
-	if (!nearest->floor_is_paired)
-		target = floor + (target - floor) / 3;
-	if (target <= floor)
+	if (!nearest->frontier_is_paired)
+		target = frontier + (target - frontier) / 3;
+	if (target <= frontier)
 		return false;
 	nearest->pairs_target = target;
 	aim_below(nearest, target);
@@ -324,7 +325,7 @@ try_pairs(Nearest *nearest)
 								 bounds->table.lacked);
 }
 
-/* Read about a leaf of sketches, and raise the floor if that finishes something. */
+/* Read about a leaf of sketches, and raise the frontier if that finishes something. */
 static void
 read_more_sketches(Nearest *nearest)
 {
@@ -335,8 +336,8 @@ read_more_sketches(Nearest *nearest)
 		aim_below(nearest, nearest->pairs_target);
 		if (pairs_step(search) != PAIRS_DONE)
 			return;
-		nearest->sketched_floor = nearest->pairs_target;
-		nearest->floor_is_paired = true;
+		nearest->sketched_frontier = nearest->pairs_target;
+		nearest->frontier_is_paired = true;
 		search->list_is_open = false;
 		return;
 	}
@@ -350,10 +351,10 @@ read_more_sketches(Nearest *nearest)
 	sketched_read_list(search);
 	if (!search->list_is_open)
 	{
-		double floor = floor_of_lists(nearest);
+		double frontier = frontier_of_lists(nearest);
 
-		nearest->floor_is_paired &= floor <= nearest->sketched_floor;
-		nearest->sketched_floor = Max(nearest->sketched_floor, floor);
+		nearest->frontier_is_paired &= frontier <= nearest->sketched_frontier;
+		nearest->sketched_frontier = Max(nearest->sketched_frontier, frontier);
 	}
 }
 
@@ -361,7 +362,7 @@ static void
 read_more_places(Nearest *nearest)
 {
 	aim_below(nearest, INFINITY);
-	nearest->placed_floor =
+	nearest->placed_frontier =
 		placed_advance(nearest->search, &nearest->placed, nearest->returned);
 }
 
@@ -383,7 +384,7 @@ read_more_tied_rows(Nearest *nearest)
 	}
 	nearest->tied_is_open = true;
 	if (!search_read_rows(search, &nearest->tied, check_rows, nearest))
-		nearest->tied_floor = INFINITY;
+		nearest->tied_frontier = INFINITY;
 }
 
 static bool
@@ -416,7 +417,8 @@ change_method(Nearest *nearest)
 	};
 	nearest->pending.count = 0;
 	nearest->cut = NO_CUT;
-	nearest->sketched_floor = nearest->placed_floor = nearest->tied_floor = INFINITY;
+	nearest->sketched_frontier = nearest->placed_frontier = nearest->tied_frontier =
+		INFINITY;
 	tid_set_clear(nearest->met);
 	disjoint_skip_lengths(&nearest->disjoint);
 	nearest->bulk = bulk_begin(search, nearest->rows, task);
@@ -462,8 +464,8 @@ find_next(Nearest *nearest, Neighbour *next)
 	{
 		double checked = queue_distance(&nearest->checked);
 		double pending = queue_distance(&nearest->pending);
-		double lists = Min(nearest->sketched_floor, nearest->placed_floor);
-		double unread = Min(Min(lists, nearest->tied_floor), nearest->cut.distance);
+		double lists = Min(nearest->sketched_frontier, nearest->placed_frontier);
+		double unread = Min(Min(lists, nearest->tied_frontier), nearest->cut.distance);
 		double least =
 			Min(Min(checked, nearest->bulk_row.distance), Min(pending, unread));
 
@@ -497,9 +499,9 @@ find_next(Nearest *nearest, Neighbour *next)
 			check_pending_row(nearest, unread);
 		else if (nearest->cut.distance == least)
 			reread_lists(nearest);
-		else if (nearest->placed_floor == least)
+		else if (nearest->placed_frontier == least)
 			read_more_places(nearest);
-		else if (nearest->sketched_floor == least)
+		else if (nearest->sketched_frontier == least)
 			read_more_sketches(nearest);
 		else
 			read_more_tied_rows(nearest);

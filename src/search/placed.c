@@ -405,7 +405,8 @@ placed_restart(Search *search, PlacedProgress *progress)
 {
 	if (progress->by_windows)
 		start_tally(search);
-	return progress->floor = bounds_floor_of(search->placed_bounds, search->placed, 0);
+	return progress->frontier =
+			   bounds_frontier_of(search->placed_bounds, search->placed, 0);
 }
 
 /*
@@ -421,16 +422,16 @@ placed_restart(Search *search, PlacedProgress *progress)
  *
  * If the rows do not fit in one tally, the scan makes a range search instead, a window
  * at a time.  Its radius is the scan's cut, which draws in as rows are found.  The
- * floor then cannot rise until the last window has been read.
+ * frontier then cannot rise until the last window has been read.
  */
 double
 placed_advance(Search *search, PlacedProgress *progress, int64 returned)
 {
 	double unread;
-	double floor;
+	double frontier;
 
 	if (progress->by_windows)
-		return placed_range_step(search, -1) ? progress->floor : INFINITY;
+		return placed_range_step(search, -1) ? progress->frontier : INFINITY;
 	if (progress->lists == search->n ||
 		(progress->held_back && 2 * returned >= progress->allowance))
 		progress->allowance = Min(3 * progress->allowance, search->tally->count);
@@ -438,13 +439,13 @@ placed_advance(Search *search, PlacedProgress *progress, int64 returned)
 	{
 		progress->by_windows = true;
 		start_tally(search);
-		return progress->floor;
+		return progress->frontier;
 	}
 
 	if (progress->lists == search->n)
 		progress->allowance = Max(progress->allowance, LAST_STAGE_ROWS);
-	unread = bounds_floor_of(search->placed_bounds, search->placed, progress->lists);
-	floor = pass_on_least(search, progress->allowance);
-	progress->held_back = floor < unread;
-	return progress->floor = Min(floor, unread);
+	unread = bounds_frontier_of(search->placed_bounds, search->placed, progress->lists);
+	frontier = pass_on_least(search, progress->allowance);
+	progress->held_back = frontier < unread;
+	return progress->frontier = Min(frontier, unread);
 }

@@ -47,7 +47,7 @@ range_begin(Search *search, Ball ball, ProbeRule rule, CandidateSink sink, void 
 	search->rule = rule;
 	search_set_query(search, ball.center, ball.radius, sink, state);
 	whole = search->reach.whole;
-	tied = ties_floor(search, whole);
+	tied = ties_frontier(search, whole);
 	if (whole >= 0)
 		ranges[count++] = (SubkeyRange){0, (uint16) whole};
 	if (tied < INFINITY && radius_admits(ball.radius, tied))

@@ -146,7 +146,7 @@ find_reach(Search *search)
 	{
 		int m = search->lengths.values[i];
 
-		if (!radius_admits(bounds->radius, bounds_floor(bounds, m, search->n)))
+		if (!radius_admits(bounds->radius, bounds_frontier(bounds, m, search->n)))
 			break;
 		whole = m;
 	}

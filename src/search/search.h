@@ -161,7 +161,7 @@ extern bool budget_is_lost(Search *search);
 /* ties.c */
 extern void ties_survey(Search *search);
 extern SubkeyRange ties_subkeys(const Search *search);
-extern double ties_floor(const Search *search, int whole);
+extern double ties_frontier(const Search *search, int whole);
 
 /* rarest.c: the same items, with no ties.  The view lasts until the next call. */
 extern Topk rarest_first(Search *search, Topk query);
@@ -205,11 +205,11 @@ typedef struct PlacedProgress
 	int lists;
 	int allowance;	 /* of the nearest rows to pass on */
 	bool by_windows; /* the rows do not fit in one tally */
-	double floor;	 /* the last that placed_advance() returned */
-	bool held_back;	 /* the allowance, not the unread lists, set the last floor */
+	double frontier; /* the last that placed_advance() returned */
+	bool held_back;	 /* the allowance, not the unread lists, set the last frontier */
 } PlacedProgress;
 
-/* Forget which rows have been passed on.  Returns the floor that is left. */
+/* Forget which rows have been passed on.  Returns the frontier that is left. */
 extern double placed_restart(Search *search, PlacedProgress *progress);
 
 /* Pass on more.  Returns a distance below which all have now been passed on. */

@@ -108,7 +108,7 @@ ties_subkeys(const Search *search)
  * distance of such a tied row of over "whole" items, or infinity if there is none.
  */
 double
-ties_floor(const Search *search, int whole)
+ties_frontier(const Search *search, int whole)
 {
 	const Bounds *bounds = search->placed_bounds;
 
@@ -117,7 +117,7 @@ ties_floor(const Search *search, int whole)
 	for (int i = 0; i < search->placed.count; i++)
 	{
 		if (search->placed.values[i] > whole)
-			return bounds_floor(bounds, search->placed.values[i], search->n);
+			return bounds_frontier(bounds, search->placed.values[i], search->n);
 	}
 	return INFINITY;
 }

@@ -111,7 +111,7 @@ check_measure(const Case *c)
 
 	trial_prepare(&trial);
 	check_best_weight(c);
-	disjoint = bounds_floor(bounds, c->m, c->n);
+	disjoint = bounds_frontier(bounds, c->m, c->n);
 	for (Copy copy = 0; copy < COPIES; copy++)
 		rows[copy] = (Evidence){
 			.length = copy == OTHER_LENGTH ? draw(bounds->longest + 1) : c->m};

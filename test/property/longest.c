@@ -66,7 +66,7 @@ check_longest(const Case *c)
 
 	check_values(c);
 	check_evidence(c);
-	check_floors(c);
+	check_frontiers(c);
 	check_screens(c);
 }
 

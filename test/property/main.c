@@ -22,7 +22,8 @@ static const struct
 	{"vector instructions mark the bytes that a query lacks", test_marks},
 	{"a sketch bounds each measure, in any batch", test_screens},
 	{"places bound each measure, whatever false postings come", test_evidence},
-	{"each floor holds and grows, and the lists needed reach every match", test_floors},
+	{"each frontier holds and grows, and the lists needed reach every match",
+	 test_frontiers},
 	{"the same of the longest rankings, for work linear in their lengths",
 	 test_longest},
 };

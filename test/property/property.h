@@ -153,7 +153,7 @@ extern void test_sketches(void);
 extern void test_marks(void);
 extern void test_screens(void);
 extern void test_evidence(void);
-extern void test_floors(void);
+extern void test_frontiers(void);
 extern void test_radius_limit(void);
 extern void test_exact_plans(void);
 extern void test_capped_plans(void);
@@ -163,6 +163,6 @@ extern void test_longest(void);
 extern void check_values(const Case *c);
 extern void check_screens(const Case *c);
 extern void check_evidence(const Case *c);
-extern void check_floors(const Case *c);
+extern void check_frontiers(const Case *c);
 
 #endif

@@ -80,7 +80,7 @@ screen(const Case *c, double value, bool strict, int *kept)
 		if (!batch.is_copy[i])
 			continue;
 		REQUIRE(c, hits[h].distance <= trial.distance);
-		REQUIRE(c, hits[h].distance <= bounds_floor(bounds, c->m, c->n));
+		REQUIRE(c, hits[h].distance <= bounds_frontier(bounds, c->m, c->n));
 		++*kept;
 	}
 	for (int i = 0; i < batch.sketches.count; i++)

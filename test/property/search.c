@@ -15,7 +15,8 @@ reach_of(const Bounds *bounds, Lengths lengths, PairKind kind)
 
 	for (int i = 0; i < lengths.count; i++)
 	{
-		if (!radius_admits(bounds->radius, bounds_floor(bounds, lengths.values[i], n)))
+		if (!radius_admits(bounds->radius,
+						   bounds_frontier(bounds, lengths.values[i], n)))
 			break;
 		reach.whole = lengths.values[i];
 	}

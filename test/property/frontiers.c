@@ -11,24 +11,24 @@ static void
 check_growth(const Case *c)
 {
 	const Bounds *bounds = &trial.bounds;
-	double floor = -INFINITY;
+	double frontier = -INFINITY;
 
 	for (int lacked = 0; lacked <= c->n; lacked++)
 	{
-		double earlier = floor;
+		double earlier = frontier;
 
-		floor = bounds_floor(bounds, c->m, lacked);
-		REQUIRE(c, floor >= earlier);
-		REQUIRE(c, lacked > c->lacked || floor <= trial.distance);
+		frontier = bounds_frontier(bounds, c->m, lacked);
+		REQUIRE(c, frontier >= earlier);
+		REQUIRE(c, lacked > c->lacked || frontier <= trial.distance);
 	}
 
-	floor = -INFINITY;
+	frontier = -INFINITY;
 	for (int m = 0; m <= bounds->longest; m++)
 	{
-		double earlier = floor;
+		double earlier = frontier;
 
-		floor = bounds_floor(bounds, m, c->n);
-		REQUIRE(c, floor >= earlier);
+		frontier = bounds_frontier(bounds, m, c->n);
+		REQUIRE(c, frontier >= earlier);
 	}
 }
 
@@ -41,20 +41,21 @@ check_disjoint_row(const Case *c)
 					  methods_of(bounds)->disjoint_rows_differ_by_ties;
 
 	if (c->lacked == c->n && !may_differ)
-		REQUIRE(c, bounds_floor(bounds, c->m, c->n) == trial.distance);
+		REQUIRE(c, bounds_frontier(bounds, c->m, c->n) == trial.distance);
 }
 
 static void
-check_least_floor(const Case *c, Lengths lengths, int lacked)
+check_least_frontier(const Case *c, Lengths lengths, int lacked)
 {
 	double least = INFINITY;
 
 	for (int i = 0; i < lengths.count; i++)
 	{
 		if (lengths.values[i] > 0 && lacked < c->n)
-			least = Min(least, bounds_floor(&trial.bounds, lengths.values[i], lacked));
+			least =
+				Min(least, bounds_frontier(&trial.bounds, lengths.values[i], lacked));
 	}
-	REQUIRE(c, bounds_floor_of(&trial.bounds, lengths, lacked) == least);
+	REQUIRE(c, bounds_frontier_of(&trial.bounds, lengths, lacked) == least);
 }
 
 /* The row is within this radius, so its length or one of the lists must yield it. */
@@ -74,13 +75,13 @@ check_lists(const Case *c, Lengths lengths, double value, bool strict)
 		REQUIRE(c, c->m <= whole || c->lacked < lists_by_overlap(bounds->radius,
 																 lengths, c->n, whole));
 
-	/* By the floors, one list fewer would not do. */
+	/* By the frontiers, one list fewer would not do. */
 	for (; longer.count > 0 && longer.values[0] <= whole; longer.values++)
 		longer.count--;
-	REQUIRE(c,
-			lists == 0 || (longer.count > 0 &&
-						   radius_admits(bounds->radius,
-										 bounds_floor_of(bounds, longer, lists - 1))));
+	REQUIRE(c, lists == 0 ||
+				   (longer.count > 0 &&
+					radius_admits(bounds->radius,
+								  bounds_frontier_of(bounds, longer, lists - 1))));
 }
 
 static void
@@ -93,7 +94,7 @@ check_measure(const Case *c)
 	trial_prepare(&trial);
 	check_growth(c);
 	check_disjoint_row(c);
-	check_least_floor(c, lengths, draw(c->n + 1));
+	check_least_frontier(c, lengths, draw(c->n + 1));
 	check_lists(c, lengths, trial.distance, false);
 	check_lists(c, lengths, nextafter(trial.distance, INFINITY), true);
 	check_lists(c, lengths,
@@ -102,7 +103,7 @@ check_measure(const Case *c)
 }
 
 void
-check_floors(const Case *c)
+check_frontiers(const Case *c)
 {
 	trial_begin(&trial, c, COLLIDE_NOTHING);
 	each_measure(c, check_measure);
@@ -121,7 +122,7 @@ lists_for(MeasureId id, double parameter, double threshold, int k)
 	return bounds_lists_needed(&bounds, (Lengths){1, &k}, -1);
 }
 
-/* A floor that is too low costs lists, and fails nothing else. */
+/* A frontier that is too low costs lists, and fails nothing else. */
 static void
 check_usual_lists(void)
 {
@@ -146,9 +147,9 @@ check_usual_lists(void)
 }
 
 void
-test_floors(void)
+test_frontiers(void)
 {
-	each_small_tied_case(4, check_floors);
-	each_seeded_tied_case(2000, check_floors);
+	each_small_tied_case(4, check_frontiers);
+	each_seeded_tied_case(2000, check_frontiers);
 	check_usual_lists();
 }
