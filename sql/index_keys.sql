@@ -35,7 +35,7 @@ SELECT try(scan, '0', 'AND ' || condition) FROM unnest(ARRAY[
 	'ranking <~@ ANY (ARRAY[topk_ball(#a, 0.4, true), topk_ball(#t, 0.4, true)]) AND topk_overlap(ranking, #b) >= 8'
 ]) WITH ORDINALITY _ (condition, line), unnest('{index,bitmap}'::text[]) scan ORDER BY line, scan;
 
--- Only a condition on the very measure, p and query may end an ordered scan.
+-- A condition on another measure, p or query is a key of an ordered scan too, but must not end it early.
 SELECT try('index', 'topk_rbo(ranking, #a, 0.9)', condition || ' ORDER BY 2 DESC') FROM unnest(ARRAY[
 	'AND topk_rbo(ranking, #a, 0.9) > 0.3 AND topk_rbo(ranking, #a, 0.9) >= 0.6',
 	'AND topk_rbo(ranking, #a, 0.9) >= 1 AND topk_rbo(ranking, #a, 0.9) > 1',

@@ -53,12 +53,13 @@ FROM common, unnest(ARRAY['ranking <~> %L < 0.1', 'ranking <~> %2$L < 0.1', 'top
 WHERE id = 77;
 
 -- An order that starts with such lists beats measuring every row, but not measuring the few that a filter leaves.
-CREATE TABLE tied AS SELECT id, format('[1,2,3,[%s,%s],%s]', 10 + id % 101, 200 + id % 103, 400 + id % 107)::topk AS ranking
+CREATE TABLE tied AS SELECT id, format('[1,2,3,[%s,%s],%s,%s,%s,%s,%s]',
+	VARIADIC ARRAY(SELECT 100 * i + id % (50 + i) FROM generate_series(1, 7) i))::topk AS ranking
 FROM generate_series(1, 20000) id;
 CREATE INDEX ON tied USING ktlsh (ranking);
 ANALYZE tied;
-SELECT filter, compared(format($$SELECT ranking <~> '[1,2,3,[87,277],477]' FROM tied WHERE %s ORDER BY 1 LIMIT 10$$, filter))
-FROM unnest(ARRAY['id % 100 <> 1', 'id % 100 = 1']) filter;
+SELECT filter, compared(format($$SELECT ranking <~> '[1,2,3,[107,207],307,407,507,607,707]' FROM tied WHERE %s ORDER BY 1 LIMIT 10$$, filter))
+FROM unnest(ARRAY['id > 1000', 'id <= 1000']) filter;
 
 -- Statistics as 0.2.0 stored them: without the share of tied rows, and with three parts of each curve's five.
 UPDATE pg_statistic SET stanumbers4 = 2::real || stanumbers4[2:6] || stanumbers4[8:8] || ARRAY(
