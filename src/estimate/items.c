@@ -94,7 +94,8 @@ add_known(PlannerInfo *root, Sought *sought, const VariableStatData *column,
 	bool is_item = topk_is_item_type(type);
 	bool may_look = has_allowance(root);
 	MemoryContext caller = begin_scratch();
-	Topk known = is_item ? (Topk){.length = 1} : topk_from_datum(value->constvalue);
+	const Topk one_item = {.length = 1};
+	Topk known = is_item ? one_item : topk_from_datum(value->constvalue);
 	int count = Min(known.length, MOST_LOOKED_UP);
 	AttStatsSlot shares = {0};
 	TopkItemBuffer buffer;

@@ -45,11 +45,12 @@ posting_is_dead(const Posting *posting, void *state)
 	return dead;
 }
 
-/* A PostingVisitor. */
+/* A PostingVisitor.  It names each row once, by the posting under its length. */
 static void
 name_row(const Posting *posting, void *state)
 {
-	posting_is_dead(posting, state);
+	if (!subkey_is_tie(bucket_subkey(posting->key.bucket)))
+		posting_is_dead(posting, state);
 }
 
 /*

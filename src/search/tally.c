@@ -238,7 +238,7 @@ move_row(Tally *tally, int from, int to)
 static void
 narrow_window(Tally *tally)
 {
-	Tid sample[SAMPLE_ROWS];
+	Tid sample[SAMPLE_ROWS] = {0};
 	Tid end;
 	int kept = 0;
 
@@ -326,6 +326,7 @@ admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool is_direc
 	}
 	for (uint32 row = first_new; row < next; row++)
 	{
+		/* cppcheck-suppress uninitvar ; the first loop set it for each new row */
 		const PlacedPosting *posting = &postings[first_postings[row - first_new]];
 
 		fixed.tids[row] = posting->tid;

@@ -154,7 +154,10 @@ sub watch_build
 }
 
 $node->sql("CREATE INDEX sample ON many USING ktlsh (ranking) WITH (pairs = 'all')");
-my $postings = $node->sql("SELECT rows + postings FROM ktlsh_stats('sample')");
+# Each row has a posting in the length list, and a row with ties has two.
+my $postings = $node->sql(
+	"SELECT rows + postings + (SELECT count(*) FROM many WHERE ranking <> topk_break_ties(ranking))
+	FROM ktlsh_stats('sample')");
 my @phases = ('scanning table', 'sorting postings', 'loading postings');
 
 # A short phase can slip between two looks, so each is given several builds.
