@@ -20,7 +20,7 @@ for name, test in tests:
     try:
         test()
         print("ok -", name)
-    except Exception:
+    except (Exception, SystemExit):
         print("not ok -", name, flush=True)
         traceback.print_exc()
         status = 1
