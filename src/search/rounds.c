@@ -21,6 +21,9 @@
 /* An early round ends once it has so many candidates. */
 static const int64 early_rounds[] = {256, 4096};
 
+/* But it has room for so many times the candidates that are expected. */
+#define EXPECTED_MARGIN 4
+
 /* Rough times for a row, in nanoseconds, beside that of measuring it. */
 #define SIEVE_TIME 25
 #define EXECUTOR_TIME 110
@@ -36,6 +39,9 @@ struct Rounds
 	bool may_prefetch;
 	CandidateSource source;
 	void *source_state;
+
+	int64 expected;	  /* candidates, by the earlier queries of a join */
+	bool was_drained; /* the caller has asked for all of this query's rows */
 
 	int number;		  /* of rounds begun */
 	bool is_complete; /* the source has no more */
@@ -73,6 +79,13 @@ rounds_begin(Search *search, Relation heap, CandidateSource source, void *state)
 void
 rounds_restart(Rounds *rounds)
 {
+	/*
+	 * A caller that took all rows of the last query will probably do so again, and then
+	 * early rounds only make it visit the table's pages more often.
+	 */
+	rounds->expected =
+		rounds->was_drained ? Max(rounds->candidates, rounds->expected * 3 / 4) : 0;
+	rounds->was_drained = false;
 	tid_sort_reset(rounds->sort);
 	if (rounds->returned != NULL)
 		tid_set_clear(rounds->returned);
@@ -112,9 +125,10 @@ rounds_add(const Neighbour *candidates, int count, void *state)
 static void
 gather_round(Rounds *rounds)
 {
-	int64 enough = rounds->number < (int) lengthof(early_rounds)
-					   ? early_rounds[rounds->number]
-					   : PG_INT64_MAX;
+	int64 enough =
+		rounds->number < (int) lengthof(early_rounds)
+			? Max(early_rounds[rounds->number], EXPECTED_MARGIN * rounds->expected)
+			: PG_INT64_MAX;
 	int64 most = Max(work_mem * INT64CONST(1024) / 128, LEAF_MAX_POSTINGS);
 
 	if (rounds->number++ > 0)
@@ -216,7 +230,8 @@ rounds_next(Rounds *rounds, Tid *tid)
 	{
 		if (rounds->number > 0 && fill_batch(rounds))
 			continue;
-		if (rounds->is_complete)
+		rounds->was_drained = rounds->is_complete;
+		if (rounds->was_drained)
 			return false;
 		gather_round(rounds);
 	}
