@@ -168,7 +168,10 @@ def printed(value):
 def run_on(arguments):
     out, err = io.TextIOWrapper(io.BytesIO()), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-        status = load(parse_options(arguments), io.BytesIO())
+        try:
+            status = load(parse_options(arguments), io.BytesIO())
+        except SystemExit as refusal:
+            status = refusal.code
     return Result(status, err.getvalue(), out.buffer.getvalue().decode())
 
 
