@@ -15,6 +15,8 @@ def test_a_ranking_down_each_column():
     reads("Place,A,B\n1,x,y\n2,y,x\n", '["x","y"] ["y","x"]', "--down")
     reads(",A,B\n0,70,50\n1,50,60\n", "[70,50] [50,60]", "--down")
     reads("n,A,B\n2,x,y\n1,y,z\n", '["z","y"]', "--down --rank n --columns B")
+    reads("n,A,B\n2,x,y\n1,y,z\n", '["y","z"]', "--down --score n --columns B")
+    refuses("n,A,B\n2,x,y\n", "only if --down", "--rank n --columns B", status=2)
     remarks = "A,Note\nx,ok\ny,ok\nz,ok\n"
     offers(remarks, "--cells items --item A", '["x","y","z"]', "--down")
     ranks = "gene,A,B\ng,2,NA\nh,1,1\ni,2,2\n"
@@ -61,7 +63,7 @@ def test_weights():
     reads(long, '["b","a"]x4', "--weight n")
     refuses(long + "u,c,3,5\n", "line 2: .*differ in weight", "--weight n")
     for bad in ("", "-1", "many", "inf"):
-        refuses(f"n,first\n{bad},a\n", "line 2: the weight", "--weight n")
+        refuses(f"n,first,second\n{bad},a,b\n", "line 2: the weight", "--weight n")
 
 
 def test_an_item_of_several_columns():
@@ -93,6 +95,24 @@ def test_kept_scores():
         assert scores(content, options) == [{"a": 0.25, "b": 0.5}], content
     refuses("[1,2]\n", "finds no scores", "--keep-scores")
     refuses("1 Q0 a 1 inf r\n", "infinite", "--keep-scores")
+
+
+def test_a_key_gives_way_to_a_column_that_the_loader_adds():
+    result = run("id,Scores,a,b\nr,old,1,2\n", "--keep-scores --cells scores")
+    assert result.keys == [{"id": "r", "scores_2": "old", "scores": '{"b":2,"a":1}'}]
+    assert 'id r, scores_2 old: ["b","a"]' in result.report, result.report
+    first = '{"id": 1, "n": 2, "items": {"a": 0.5}}\n'
+    for name, options, value in (
+        ("scores", "--keep-scores", '{"a":0.5}'),
+        ("weight", "--weight n", "2"),
+    ):
+        rows = run(first + first.replace('"id"', f'"{name}"'), options).rows
+        assert [row[name] for row in rows] == [value, value], rows
+        assert [row[f"{name}_2"] for row in rows] == [None, "1"], rows
+
+
+def test_small_numbers_under_places_may_be_ranks():
+    offers("id,first,second,third\n45,7,8,9\n", "--cells items", "[7,8,9]")
 
 
 def test_whole_scores_are_not_rounded():

@@ -47,7 +47,13 @@ def test_a_key_inside_an_array():
 
 
 def test_scores_that_are_distances():
-    text = dumps({"matches": [{"id": n, "score": n / 8} for n in range(5)]})
+    matches = [{"id": n, "score": n / 8} for n in range(5)]
+    # With nothing beside it, the field's name is the key, and no part of a path.
+    text = dumps({"matches": matches})
+    offers(text, "--rank score", "[0,1,2,3,4]")
+    offers(text, "--score score", "[4,3,2,1,0]")
+    reads(text, "[0,1,2,3,4]", "--rank score", keys={"id": "matches"})
+    text = dumps({"namespace": "n", "matches": matches})
     offers(text, "--rank matches.score", "[0,1,2,3,4]")
     offers(text, "--score matches.score", "[4,3,2,1,0]")
 
@@ -68,7 +74,9 @@ def test_a_batch_of_answers_is_not_one_ranking():
 
 def test_scores_beside_another_list():
     text = '{"recs": {"a": 1.5, "b": 2.5}, "tags": ["x"], "user": 1}\n'
-    offers(text + text.replace('"a"', '"c"'), "--item recs", '["b","a"] ["b","c"]')
+    text += text.replace('"a"', '"c"')
+    offers(text, "--key user --item recs", '["b","a"] ["b","c"]')
+    reads(text, '["b","a"] ["b","c"]', "--item recs", keys={"user": "1"})
 
 
 def test_fractions_as_keys_and_missing_scores():

@@ -42,13 +42,14 @@ def test_dates():
         (3, 45360, "", "45360"),
         (1, 43898, '<workbookPr date1904="1"/>', "2024-03-09"),
     ):
-        cells = f'<c s="{style}"><v>{days}</v></c><c><v>7</v></c>'
+        cells = f'<c s="{style}"><v>{days}</v></c><c><v>70</v></c>'
         text = under_header(cells, styles=styles, settings=settings)
-        reads(text, "[7]", keys={"id": shown})
+        reads(text, "[70]", keys={"id": shown})
 
 
 def test_sheets():
-    one, two = sheet([["first"], ["a"]]), sheet([[], ["Title"], ["first"], ["b"]])
+    one = sheet([["Rank 1"], ["a"]])
+    two = sheet([[], ["Title"], ["Rank 1", "Rank 2"], ["b"]])
     reads(workbook({"Empty": '<row><c s="1"/></row>', "One": one}), '["a"]')
     offers(workbook({"One": one, "Two b": two}), "--sheet 'Two b'", '["b"]')
     refuses(workbook({"One": one}), 'no sheet "Two" in "One"', "--sheet Two")

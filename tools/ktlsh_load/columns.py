@@ -44,7 +44,7 @@ class Columns:
         self._last_suffix: Counter[str] = Counter()
         self._by_folded: dict[str, list[int]] = {}
         # A title may stand several times in a header, so each time has its own entry.
-        self._by_title: dict[tuple[str, int], int] = {}
+        self._by_title: dict[tuple[str, str, int], int] = {}
         self._known: dict[tuple[Column, ...], list[int]] = {}
 
     def start_file(self) -> None:
@@ -67,11 +67,11 @@ class Columns:
         return self._known[columns]
 
     def _admit(self, columns: tuple[Column, ...], line: int) -> list[int]:
-        times: Counter[str] = Counter()
+        times: Counter[Column] = Counter()
         titles = []
         for column in columns:
-            times[column.name] += 1
-            titles.append((column.name, times[column.name]))
+            times[column] += 1
+            titles.append((column.name, column.type, times[column]))
         used: dict[int, str] = {}
         for title in filter(self._by_title.__contains__, titles):
             if (other := used.setdefault(self._by_title[title], title[0])) != title[0]:

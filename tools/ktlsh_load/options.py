@@ -167,8 +167,8 @@ def conflict(reading: Reading) -> str | None:
         return "--down takes no --key, --weight or --cells lists"
     if reading.columns and reading.item and not reading.down:
         return "give --columns or --item, unless --down is given too"
-    if reading.columns and reading.order:
-        return "--columns goes with --cells, and not with --rank or --score"
+    if reading.columns and reading.order and not reading.down:
+        return "--columns goes with --rank or --score only if --down is given too"
     if reading.header and reading.start and reading.start <= reading.header:
         return "the line of --start must be below that of --header"
     if reading.format in BALLOT_FORMATS and reading.key == ("title",):

@@ -66,12 +66,12 @@ class Spool:
                 places, text = tidier.tidy(places, line)
             elif not holds_judgments:
                 report.count("rows with no ranking, which is then NULL")
-            if report.rankings < SAMPLES:
-                self._add_sample(Row(line, columns, keys, places), report)
             if keeps_scores:
                 has_scores |= scores is not None
                 kept = written_scores(places or (), scores, line) if scores else None
                 columns, keys = (*columns, SCORES), [*keys, kept]
+            if report.rankings < SAMPLES:
+                self._add_sample(Row(line, columns, keys, places), report)
             self._write(text, columns, keys, line)
             report.rankings += 1
         if keeps_scores and report.rankings and not has_scores:
@@ -111,6 +111,8 @@ class Spool:
         shown = "NULL" if row.places is None else written(row.places[:SAMPLE_WIDTH])
         if self.holds_judgments:
             shown = values.pop()
+        elif row.columns[-1] is SCORES:
+            del values[-1]
         label = ", ".join(f"{name} {value}" for name, value in zip(names, values))
         report.samples.append((shortened(label), shortened(shown)))
 

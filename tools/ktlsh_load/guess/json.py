@@ -154,6 +154,15 @@ def may_be_ranking(value: Any) -> bool:
     return all(numbers) or (len(numbers) > 2 and 2 * sum(numbers) > len(numbers))
 
 
+def holds_a_key(record: dict[str, Any]) -> bool:
+    """As {"parameters": {"q": "boots"}, ...} does, in an object that is no ranking."""
+    return any(
+        has_field(value, json_lists.KEY_NAMES)
+        for value in record.values()
+        if not may_be_ranking(value)
+    )
+
+
 def is_mapping(record: dict[str, Any], told: Reading) -> bool:
     """Whether the fields' names are keys, as in {"q1": {"a": 0.7}, "q2": [...]}."""
     values = [value for value in record.values() if value is not None]
@@ -167,6 +176,7 @@ def is_mapping(record: dict[str, Any], told: Reading) -> bool:
         not any(follow(record, path)[0] is not ABSENT for path in paths)
         and not names.among(list(record), names.LISTS)
         and not (is_mixed and names.among(list(record), names.KEYS))
+        and not (is_mixed and holds_a_key(record))
         and 2 * sum(map(may_be_ranking, values)) > len(values)
     )
 

@@ -247,6 +247,7 @@ def unnamed(table: Table, told: Reading, free: list[int]) -> Reading:
             candidates = [RANKS, SCORES, *islice(numbers_downwards(table, []), 1)]
         if not is_survey:
             candidates += [DOWN] * signs.may_run_downwards(rows_of(table, free))
+            candidates += [ITEMS] * bool(place_series(table, told))
             candidates += [*row_an_item(table), *split_cells(table, free), ITEMS]
         raise Question(
             f"say what the columns {table.listed(free)} hold: --cells ranks or --cells "
