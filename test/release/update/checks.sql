@@ -17,13 +17,14 @@ END $$;
 
 -- The one column of a query, from a plan that has this kind of scan and matches the pattern.
 CREATE FUNCTION answer(scan text, pattern text, query text, OUT rows text[]) LANGUAGE plpgsql
-SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on SET jit = off AS $$
+SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on SET enable_sort = on SET jit = off AS $$
 DECLARE
 	plan text;
 BEGIN
 	PERFORM set_config('enable_seqscan', (scan = 'Seq Scan')::text, true),
 		set_config('enable_indexscan', (scan = 'Index Scan')::text, true),
-		set_config('enable_bitmapscan', (scan = 'Bitmap Index Scan')::text, true);
+		set_config('enable_bitmapscan', (scan = 'Bitmap Index Scan')::text, true),
+		set_config('enable_sort', (pattern <> 'Order By')::text, true);
 	EXECUTE 'EXPLAIN (FORMAT YAML) ' || query INTO plan;
 	ASSERT plan ~ format('"%s"', scan) AND plan ~ pattern, left(plan, 2000);
 	EXECUTE format('SELECT ARRAY(%s)', query) INTO rows;
