@@ -56,6 +56,13 @@ SELECT split_part(try(format($$SELECT u.id, n.id FROM users u LEFT JOIN probes p
 	SELECT id, ranking <~> query AS d FROM lists UNION ALL SELECT id, ranking <~> query FROM archive) n ON %s$$, condition)), ':', 2), condition
 FROM unnest(ARRAY['d < radius', 'd < 0.2 AND n.id <> number', 'd = radius', '1 - d > radius', 'd < 0.1 OR d < radius']) condition;
 
+-- If the condition rejects a NULL probe, the two outer joins can change places.
+CREATE VIEW lateral_arms AS SELECT $$SELECT u.id, n.id FROM users u LEFT JOIN probes p ON number = u.id LEFT JOIN LATERAL (
+	SELECT id, %1$s AS is_near FROM lists UNION ALL SELECT id, %1$s FROM archive) n ON is_near AND n.id <> number$$ AS statement;
+SELECT scans(format(statement, 'ranking <~> query < 0.2')) FROM lateral_arms;
+SELECT split_part(try(format(statement, condition)), ':', 2), condition FROM lateral_arms, unnest(ARRAY[
+	'ranking <~> query < 0.2', 'ranking @> query', 'ranking <~> query < 0.2 OR ranking <~> query < 0.1 OR ranking @> query']) condition;
+
 -- A parameter out of range is an error wherever a row is measured.
 CREATE FUNCTION outcome(statement text) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN

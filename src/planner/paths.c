@@ -121,7 +121,7 @@ copy_table(Access *access)
 	ListCell *cell;
 
 	*copy = *access->rel;
-	copy->baserestrictinfo = with_stand_ins(access, copy->baserestrictinfo);
+	copy->baserestrictinfo = own_stand_ins(access);
 	copy->joininfo = list_concat(with_stand_ins(access, copy->joininfo),
 								 stand_ins_for_equalities(access));
 	copy->joininfo = list_concat(copy->joininfo, joined_ors(access, copy));
@@ -208,6 +208,37 @@ adopt(const Access *access, Path *path, bool in_bitmap, bool *uses_ours)
 	return path;
 }
 
+/*
+ * Does the path wait for an outer join that one of the table's own conditions names?
+ * See own_stand_ins() for how that comes about.  If the server may also put that join
+ * off until after this table's, it crashes on such a path.
+ */
+static bool
+needs_movable_join(const Access *access, const Path *path)
+{
+#if PG_VERSION_NUM >= 160000
+	ListCell *cell;
+	ListCell *own;
+
+	foreach(cell, access->root->join_info_list)
+	{
+		const SpecialJoinInfo *join = lfirst(cell);
+
+		if (bms_is_empty(join->commute_above_l) ||
+			!bms_is_member((int) join->ojrelid, PATH_REQ_OUTER(path)) ||
+			bms_is_member((int) join->ojrelid, access->rel->lateral_relids))
+			continue;
+		foreach(own, access->rel->baserestrictinfo)
+		{
+			if (bms_is_member((int) join->ojrelid,
+							  lfirst_node(RestrictInfo, own)->clause_relids))
+				return true;
+		}
+	}
+#endif
+	return false;
+}
+
 static void
 adopt_paths(const Access *access, List *paths, void (*add)(RelOptInfo *, Path *))
 {
@@ -218,7 +249,8 @@ adopt_paths(const Access *access, List *paths, void (*add)(RelOptInfo *, Path *)
 		bool uses_ours = false;
 		Path *path = adopt(access, lfirst(cell), false, &uses_ours);
 
-		if (uses_ours && path->total_cost < IMPOSSIBLE_COST)
+		if (uses_ours && path->total_cost < IMPOSSIBLE_COST &&
+			!needs_movable_join(access, path))
 			add(access->rel, path);
 	}
 }

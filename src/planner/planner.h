@@ -32,6 +32,7 @@ typedef struct StandIn
 
 /* stand_ins.c */
 extern List *with_stand_ins(Access *access, List *restrictions);
+extern List *own_stand_ins(Access *access);
 extern List *stand_ins_for_equalities(Access *access);
 extern IndexClause *with_source(const Access *access, const IndexClause *clause);
 

@@ -209,6 +209,29 @@ with_stand_ins(Access *access, List *restrictions)
 	return result;
 }
 
+/*
+ * The same for the table's own conditions.  In an arm of a LATERAL UNION ALL, those can
+ * read a column of another table that an outer join may have set to NULL.  From
+ * PostgreSQL 16 on they then name that join too.  A scan needs only the other table, as
+ * a sequential scan does, so the stand-ins name no more than that.
+ */
+List *
+own_stand_ins(Access *access)
+{
+	const RelOptInfo *rel = access->rel;
+	List *result = with_stand_ins(access, rel->baserestrictinfo);
+	ListCell *cell;
+
+	foreach(cell, access->stand_ins)
+	{
+		RestrictInfo *info = lfirst(cell);
+
+		info->clause_relids = bms_intersect(
+			info->clause_relids, bms_union(rel->relids, rel->lateral_relids));
+	}
+	return result;
+}
+
 static Node *
 translate_for_child(PlannerInfo *root, Node *node, const RelOptInfo *rel)
 {
