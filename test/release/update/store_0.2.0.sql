@@ -16,6 +16,7 @@ SELECT format('CREATE TABLE %I AS TABLE %I', name, rows),
 FROM more \gexec
 INSERT INTO indexes SELECT name, rows, 'ranking', '', predicate FROM more;
 INSERT INTO stored SELECT * FROM tied_rows WHERE id NOT IN (SELECT id FROM stored);
+REFRESH MATERIALIZED VIEW heads;
 
 CREATE VIEW more_facts AS
 SELECT id, topk_jaccard(ranking, center), topk_rbo(ranking, center), topk_footrule(ranking, center),
