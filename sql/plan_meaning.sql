@@ -62,6 +62,9 @@ CREATE VIEW lateral_arms AS SELECT $$SELECT u.id, n.id FROM users u LEFT JOIN pr
 SELECT scans(format(statement, 'ranking <~> query < 0.2')) FROM lateral_arms;
 SELECT split_part(try(format(statement, condition)), ':', 2), condition FROM lateral_arms, unnest(ARRAY[
 	'ranking <~> query < 0.2', 'ranking @> query', 'ranking <~> query < 0.2 OR ranking <~> query < 0.1 OR ranking @> query']) condition;
+-- The probes' join can also move down, below the first one.
+SELECT split_part(try($$SELECT u.id, n.id FROM users u LEFT JOIN users v ON v.id = u.id LEFT JOIN probes p ON number = v.id LEFT JOIN LATERAL (
+	SELECT id, ranking @> query AS is_near FROM lists UNION ALL SELECT id, ranking @> query FROM archive) n ON is_near AND n.id <> v.id$$), ':', 2);
 
 -- A parameter out of range is an error wherever a row is measured.
 CREATE FUNCTION outcome(statement text) RETURNS text LANGUAGE plpgsql AS $$

@@ -224,7 +224,8 @@ needs_movable_join(const Access *access, const Path *path)
 	{
 		const SpecialJoinInfo *join = lfirst(cell);
 
-		if (bms_is_empty(join->commute_above_l) ||
+		if ((bms_is_empty(join->commute_above_l) &&
+			 bms_is_empty(join->commute_below_l)) ||
 			!bms_is_member((int) join->ojrelid, PATH_REQ_OUTER(path)) ||
 			bms_is_member((int) join->ojrelid, access->rel->lateral_relids))
 			continue;
