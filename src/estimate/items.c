@@ -432,7 +432,7 @@ first_lists_share(PlannerInfo *root, const Call *call, const Const *query, int r
 	if (read_item_shares(&column, &slot))
 	{
 		Topk items = topk_from_datum(query->constvalue);
-		double shares[MOST_LOOKED_UP];
+		double shares[MOST_LOOKED_UP] = {0};
 		double wanted = lists;
 
 		count = Min(items.length, MOST_LOOKED_UP);

@@ -171,10 +171,12 @@ def test_items_keys_and_names_stay_text():
     right = [{**dict(zip(names, ODD)), "ranking": [item, "z"]} for item in ODD]
     create = loader("odd.csv", "--table", table, check=True).stdout
     append = loader("odd.csv", "--table", table, "--append").stdout
+    # PostgreSQL 19 no longer has the old syntax of strings.
+    has_old_strings = int(sql("SHOW server_version_num")) < 190000
+    old_strings = "-c standard_conforming_strings=off" if has_old_strings else ""
     for encoding in ("UTF8", "SJIS", "GBK", "LATIN1"):
         start_afresh()
         for script in (create, append):
-            old_strings = "-c standard_conforming_strings=off"
             sql(script, PGCLIENTENCODING=encoding, PGOPTIONS=old_strings)
         assert tables() == table and not Path("ran").exists()
         quoted = table.replace('"', '""')
