@@ -43,7 +43,8 @@ SELECT try('SELECT ranking <~> :q, count(*) FROM lists GROUP BY 1 HAVING ranking
 
 -- 18 groups similar arms of an OR, and may turn them into one ANY.
 SET enable_bitmapscan = on;
-SELECT regexp_replace(result, '^(bitmap|range)[a-z, ]*: (.*\d) +\|', 'index: \2 |')
+-- The third condition may so become a plain scan, which is shown as a bitmap too.
+SELECT regexp_replace(result, '^(?:bitmap[a-z, ]*|range(?=.*<~@.* OR )): (.*\d) +\|', 'bitmap: \1 |')
 FROM try_each('SELECT id FROM lists WHERE %s', $$
 	ranking <~> :q < 0.1 OR ranking <~> :q < 0.3 OR ranking <~> '[2,1]' < 0.1
 	ranking <~> :q < 0.1 OR id = 1 OR id = 2
