@@ -4,7 +4,7 @@
 # shellcheck source=scripts/lib/cache.sh
 . "$(dirname "${BASH_SOURCE[0]}")/cache.sh"
 
-CASSERT_PREFIX=$KTLSH_CACHE/cassert-15
+CASSERT_PREFIX=$KTLSH_CACHE/cassert-15-icu
 
 # Download the package's files into the current directory. apt gets lists of its own,
 # so the system needs no deb-src line, and a mirror may lack a version that it lists.
@@ -26,7 +26,8 @@ download_source_package() {
 require_cassert_postgres() {
 	[[ ! -d $CASSERT_PREFIX ]] || return 0
 	require_debian_archive
-	require_packages gcc make libc6-dev bison flex bzip2 libipc-run-perl zlib1g-dev
+	require_packages gcc make libc6-dev bison flex bzip2 libipc-run-perl zlib1g-dev \
+		libicu-dev pkg-config
 	say "Building PostgreSQL 15 with assertions in $CASSERT_PREFIX; this takes some minutes"
 	mkdir "$WORK/cassert"
 	(
@@ -35,7 +36,7 @@ require_cassert_postgres() {
 		download_source_package
 		tar --strip-components=1 --no-same-owner -xf postgresql-15_*.orig.tar.bz2
 		quietly ./configure --prefix="$CASSERT_PREFIX" --enable-cassert --enable-tap-tests \
-			--without-readline CFLAGS='-O1 -g1'
+			--with-icu --without-readline CFLAGS='-O1 -g1'
 		quietly make -s -j "$(nproc)" world-bin
 		quietly make -s install-world-bin DESTDIR="$PWD/installed"
 		rm -rf "$CASSERT_PREFIX.partial"
