@@ -64,6 +64,14 @@ FROM (SELECT topk_pairwise(ARRAY(SELECT generate_series(1000, 1, -1))::topk)) _ 
 SELECT topk_pairwise(ARRAY[n]::topk) FROM generate_series(1, 1001) n;
 SELECT topk_pairwise(ARRAY[repeat('x', 300) || n]::topk) FROM generate_series(1, 1000) n;
 SELECT topk_pairwise('[1]', -1);
+
+-- Long items and long sums need the most headers and padding, and still fit in the array.
+SELECT count(*), count(*) FILTER (WHERE pairs = ARRAY[(a, b, weight, weight)::topk_pair]) AS right
+FROM generate_series(128, 135) bytes, generate_series(252, 259) decimals,
+	repeat('a', 129) a, repeat('b', bytes) b, CAST('1.' || repeat('1', decimals) AS numeric) weight,
+	LATERAL (SELECT topk_pairwise(items::topk, weight) FROM (VALUES (ARRAY[a, b]), (ARRAY[b, a])) _ (items)) _ (pairs);
+
+-- The result's type must be as it was installed.
 BEGIN;
 ALTER TYPE topk_pair DROP ATTRIBUTE a CASCADE;
 SELECT topk_pairwise('[1,2]');

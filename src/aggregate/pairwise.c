@@ -20,8 +20,13 @@
 
 #define PAIR_FIELDS 4
 
-/* The most that a pair takes besides its text and digits, in headers and padding. */
-#define PAIR_OVERHEAD 64
+/*
+ * The most that a pair takes besides its text and digits.  That is 24 bytes of tuple
+ * header, 4 of header and 3 of padding for each field, and 7 of padding at the end.
+ * Each numeric adds 4 for its sign, scale and weight, and 3 for the zeros that fill out
+ * its first and last groups of four digits.
+ */
+#define PAIR_OVERHEAD (24 + PAIR_FIELDS * (4 + 3) + 7 + 2 * (4 + 3))
 
 const AggregateKind pairwise_aggregate = {
 	.name = "topk_pairwise",
