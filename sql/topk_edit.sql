@@ -26,11 +26,13 @@ SELECT topk_remove(NULL, 1), topk_remove('[1]', NULL), topk_insert('[1]', NULL::
 
 -- The types that items can be had as; in the select list too, and backwards.
 CREATE DOMAIN positive AS integer CHECK (VALUE > 0);
+CREATE DOMAIN code AS varchar(3);
 SELECT pg_temp.try(format('SELECT string_agg(pg_typeof(item) || '' '' || item, '', '') FROM topk_unnest(%L, NULL::%s)', ranking, type))
 FROM (VALUES ('[1,2]', 'smallint'), ('[1,2]', 'integer'), ('[5000000000]', 'bigint'), ('[1,"a"]', 'text'),
 	('["a"]', 'varchar'), ('["0cc175b9-c0f1-b6a8-31c3-99e269772661"]', 'uuid'), ('[1]', 'positive'),
 	('[1,40000]', 'smallint'), ('[5000000000]', 'integer'), ('[1,"a"]', 'bigint'), ('[1]', 'uuid'),
-	('[0]', 'positive'), ('[]', 'numeric')) AS _ (ranking, type);
+	('[0]', 'positive'), ('["abc"]', 'code'), ('["abcd"]', 'code'), ('[1000]', 'code'),
+	('[]', 'numeric')) AS _ (ranking, type);
 SELECT topk_unnest(r), (topk_unnest(r, 0)).item + 1 FROM unnest('{"[[7,8]]",NULL,"[9]"}'::topk[]) r;
 DECLARE backwards SCROLL CURSOR FOR SELECT * FROM topk_unnest('["a",["b","c"]]');
 FETCH LAST FROM backwards;

@@ -42,6 +42,7 @@ topk_unnest(PG_FUNCTION_ARGS)
 	Topk ranking;
 	Oid declared;
 	Oid type;
+	int32 typmod = -1;
 	int place = 0;
 
 	if (result == NULL || !IsA(result, ReturnSetInfo) || result->expectedDesc == NULL ||
@@ -49,7 +50,8 @@ topk_unnest(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("topk_unnest() was called where no set of rows is accepted"));
 	declared = TupleDescAttr(result->expectedDesc, 0)->atttypid;
-	type = topk_is_item_type(declared) ? declared : getBaseType(declared);
+	type = topk_is_item_type(declared) ? declared
+									   : getBaseTypeAndTypmod(declared, &typmod);
 	if (!topk_is_item_type(type))
 		ereport(
 			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
@@ -70,6 +72,11 @@ topk_unnest(PG_FUNCTION_ARGS)
 		values[0] = topk_item_to_datum(topk_next(&ranking), type, i + 1, TEXT_HINT);
 		values[1] = Int32GetDatum(place);
 		values[2] = Int32GetDatum(i + 1);
+
+		/* A domain's constraints do not include the n of a varchar(n) beneath it. */
+		if (type == VARCHAROID && typmod >= 0)
+			values[0] = DirectFunctionCall3(varchar, values[0], Int32GetDatum(typmod),
+											BoolGetDatum(false));
 		if (declared != type)
 			domain_check(values[0], false, declared, &fcinfo->flinfo->fn_extra,
 						 fcinfo->flinfo->fn_mcxt);
