@@ -156,3 +156,12 @@ def test_preflib_files():
     namesakes = names + "# ALTERNATIVE NAME 3: D\n# ALTERNATIVE NAME 4:\n1: 3,2,4\n"
     reads(namesakes, '["D (3)","D","(4)"]', says="unique name: 2")
     refuses("# DATA TYPE: cat\n" + names, 'line 1: "cat" is none of')
+
+
+def test_lines_are_counted_across_long_gaps():
+    for blank in ("\n", "\r\n", "\r", " \t\n"):
+        gap = blank * 200_000
+        reads(f"{gap}[1,2]\n{gap}[3]", "[1,2] [3]", keys={"line": "200001"})
+        refuses(f"{gap}[1,2]\n{gap}[3\n", "line 400002: the list is not closed")
+    cell = "a" + "\n" * 200_000 + "b"
+    reads(f'id,items\n"{cell}",[1]\n', "[1]", keys={"id": cell})

@@ -125,25 +125,29 @@ class Source:
     def is_zip(self) -> bool:
         return self.start.startswith(ZIP)
 
-    def raw_blocks(self) -> Iterator[tuple[int, list[str]]]:
-        """Runs of lines, each with the number of its first, and nothing checked."""
+    def raw_blocks(self, skips_blank: bool) -> Iterator[tuple[int, list[str]]]:
+        """Runs of lines, each with the number of its first, and nothing checked.
+
+        With `skips_blank`, a run in which every line is blank is left out.
+        """
         cursor = Cursor(self.file)
         text = io.TextIOWrapper(io.BufferedReader(cursor), self.encoding, "keep")
         number = 1
         try:
-            while lines := text.readlines(BLOCK_CHARACTERS):
+            while block := text.read(BLOCK_CHARACTERS) + text.readline():
                 self.on_progress(cursor.position, self.size)
-                yield number, lines
-                number += len(lines)
+                if not (skips_blank and block.isspace()):
+                    yield number, io.StringIO(block).readlines()
+                number += block.count("\n")
         except UnicodeError as error:
             raise BadInput(f"cannot read it: {error}") from None
 
     def blocks(
-        self, start: int = 1, is_whole: bool = False
+        self, start: int = 1, is_whole: bool = False, skips_blank: bool = False
     ) -> Iterator[tuple[int, list[str]]]:
         """The same, from line `start` on, and with the lines known to be text."""
         is_fenced = False
-        for number, lines in self.raw_blocks():
+        for number, lines in self.raw_blocks(skips_blank):
             if self.most_lines and number > start + self.most_lines and not is_whole:
                 return
             text = "".join(lines)
@@ -168,11 +172,10 @@ class Source:
 
     def lines(self, start: int | None = None) -> Iterator[Line]:
         """The lines that are not blank."""
-        for first, lines in self.blocks(start or 1):
-            if any(map(str.strip, lines)):
-                for number, line in enumerate(lines, first):
-                    if line and not line.isspace():
-                        yield number, line
+        for first, lines in self.blocks(start or 1, skips_blank=True):
+            for number, line in enumerate(lines, first):
+                if line and not line.isspace():
+                    yield number, line
 
     @cached_property
     def head(self) -> list[Line]:

@@ -43,7 +43,7 @@ def guess_encoding(source: Source, told: Reading) -> str:
 def utf8_or_western(source: Source) -> str:
     """The first line beyond ASCII chooses. Any bytes are Windows-1252, so check all."""
     is_western = False
-    for first, lines in replace(source, encoding="UTF-8").raw_blocks():
+    for first, lines in replace(source, encoding="UTF-8").raw_blocks(skips_blank=True):
         for number, line in enumerate(lines, first):
             if line.isascii():
                 continue
