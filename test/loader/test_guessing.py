@@ -43,14 +43,52 @@ def test_many_repeats_are_questioned():
     refuses(late, "line 1002: .*4,000 repeats", status=3)
 
 
+def test_repeats_that_nothing_else_explains_are_dropped():
+    clicks = [("u", 101, 205, 101, 205), ("v", 307, 101, 307, 411)]
+    lines = '{{"user": "{}", "items": [{}, {}, {}, {}]}}\n'
+    for header, row in (
+        ("", "[{1}, {2}, {3}, {4}]\n"),
+        ("", lines),
+        ("user,items\n", "{},{};{};{};{}\n"),
+        ("user,choice1,choice2,choice3,choice4\n", "{},{},{},{},{}\n"),
+        ("user,item,rank\n", "{0},{1},1\n{0},{2},2\n{0},{3},3\n{0},{4},4\n"),
+    ):
+        text = header + "".join(row.format(*cells) for cells in clicks)
+        reads(text, "[101,205] [307,101,411]", says="dropped repeats: 3")
+    log = "user,item,time,rating\nu,a,901,5\nu,b,902,4\nu,a,903,3\n"
+    reads(log, '["a","b"]', "--key user")
+
+
+def test_repeats_may_be_ratings_or_answers():
+    refuses("[5,3,5,4]\n[2,2,1,1]\n", "3 repeats", status=3)
+    yes_or_no = "id,choice1,choice2,choice3\n" + "1,y,y,n\n2,n,n,y\n" * 2
+    refuses(yes_or_no, "4 repeats", status=3)
+    answers = "id,q1,q2,q3\n1,good,good,bad\n2,bad,fair,bad\n3,fair,fair,good\n"
+    refuses(answers, "3 repeats", status=3)
+
+
 def test_only_empty_rankings_are_questioned():
-    offers("q,results\na,[]\nb,[]\n", "--cells lists --item results", "[] []")
-    refuses("id,rank1,rank2\na,,\nb,,\n", "every ranking would be empty", status=3)
+    offers("q,tags\na,[]\nb,[]\n", "--cells lists --item tags", "[] []")
+    refuses('{"id": 1, "tags": []}', "every ranking would be empty", status=3)
+    refuses("id,note1,note2\na,,\nb,,\n", "--cells items", status=3)
+
+
+def test_named_rankings_may_all_be_empty():
+    for text in (
+        "q,results\na,[]\nb,[]\n",
+        "id,rank1,rank2\na,,\nb,,\n",
+        "[]\n[]\n",
+        '{"q1": [], "q2": []}',
+        '{"id": 1, "hits": []}\n{"id": 2, "hits": []}\n',
+    ):
+        reads(text, "[] []", says="empty rankings: 2")
 
 
 def test_measurements_are_no_items():
     refuses('q,results\na,"0.91;0.25"\n', "measurements, such as 0.91", status=3)
-    refuses("user,weight_kg,rank\nu,71.5,1\nu,80.25,2\n", "measurements", status=3)
+    refuses("user,seconds,rank\nu,71.5,1\nv,80.25,2\n", "measurements", status=3)
+    for numbers in ("-2.5,-7.25", "3.14159265,2.71828182", "1.5e-3,2.5e-4"):
+        refuses(f"a,{numbers}\n", "would be measurements", "--key 1", 3)
     sales = "shop,week1,week2\nNorth,120,95\nSouth,40,360\n"
     by_week = '["North","South"] ["South","North"]'
     offers(sales, "--down --cells scores --columns 'week*' --item shop", by_week)
@@ -65,6 +103,15 @@ def test_codes_are_no_measurements():
     reads("id,items\n1,\"['401.9', '250.1']\"\n", '["401.9","250.1"]')
     visits = "".join(f"p{n},401.9,{250 + n % 3}.1\n" for n in range(12))
     assert run(visits, "--key 1").rankings.startswith('["401.9","250.1"] ')
+    for text, options in (
+        ("p,401.9,250.1\n", "--key 1"),
+        ("id,items\np,401.9;250.1\n", ""),
+        ("user,code,rank\np,250.1,2\np,401.9,1\n", ""),
+        ("user,code,n\np,250.1,2\np,401.9,7\n", "--key user --score n"),
+    ):
+        reads(text, '["401.9","250.1"]', options, says="warning: numbers such as 401.9")
+    reads("user,code,rank\np,401.9,1\nq,250.1,1\n", '["401.9"] ["250.1"]')
+    reads("q,results\na,2103.00020;1706.03762\n", '["2103.00020","1706.03762"]')
 
 
 def test_numbers_under_shuffled_names_are_questioned():

@@ -8,13 +8,16 @@ about a guess.
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
 from ..cells import is_fraction
 from ..formats.json_values import json_table
+from ..formats.naming import numbered
 from ..formats.table import Table, open_table
+from ..formats.wide import ranking_columns
 from ..options import TABLE_FORMATS
 from ..problems import Question, quoted
 from ..reading import Reading
@@ -22,10 +25,14 @@ from ..report import REPEATS, Report, Sign
 from ..source import Source
 from ..tidy import LIKELY_MARKERS
 from . import long, names, wide
+from .signs import LONGEST_SCALE
 
 MANY_REPEATS = 1 / 4  # of all the items
 REPEATS_BESIDE_A_RIVAL = 1 / 10
+PADDING = 9 / 10  # of the repeats, if they are of one value
 ENOUGH_TO_RECUR = 20  # items
+# A code is not below 1, and has no exponent and few decimals.
+NO_CODE = re.compile(r"^[-+0]?[.,]|^-|[eE]|[.,]\d{7}")
 
 
 def confirmation(reading: Reading) -> Reading:
@@ -53,41 +60,80 @@ def share_of_repeats(report: Report) -> float:
     return repeats / (repeats + report.items) if repeats else 0
 
 
-def measurement(report: Report) -> str | None:
-    """An item that is a fraction, if most are.
-
-    Codes such as 401.9 are none. They come again in other rankings, but not in one.
-    """
-    items = report.first_items
-    fractions = [item for item in items if is_fraction(item)]
-    recur = len(items) >= max(ENOUGH_TO_RECUR, 2 * len(set(items)))
-    if 2 * len(fractions) <= len(items) or (recur and not report.totals[REPEATS]):
-        return None
-    return fractions[0]
+def says_where_items_are(table: Table | None, reading: Reading) -> bool:
+    """Cells side by side may be answers or numbers, unless they are named as places."""
+    if table is None or reading.cells != "items":
+        return True
+    stems = (numbered(table.titles[i]) for i in ranking_columns(table, reading))
+    return all(stem and names.is_place_stem(stem[0]) for stem in stems)
 
 
-def check_outcome(report: Report, rivals: list[Reading], is_named: bool) -> None:
-    """`is_named` says that the header or quotes make an item even of a fraction."""
+def are_on_a_scale(report: Report) -> bool:
+    """Whether the items are as few as answers are, or as small as ranks or ratings."""
+    length = (report.items + report.totals[REPEATS]) / report.rankings
+    items = set(report.first_items)
+    if len(items) == 2 < length:
+        return True
+    most = max(length, LONGEST_SCALE)
+    return all(len(i) < 10 and i.isdecimal() and int(i) <= most for i in items)
+
+
+def doubt(
+    problem: str, report: Report, rivals: list[Reading], line: int | None = None
+) -> Question:
     as_guessed = confirmation(report.reading)
-    line = None
-    if report.items == 0 and not report.skipped:
-        problem = "every ranking would be empty"
-    elif report.totals[REPEATS] > 2 and share_of_repeats(report) >= MANY_REPEATS:
-        value = report.values[REPEATS].most_common(1)[0][0]
-        problem = f"{report.totals[REPEATS]:,} repeats would be dropped, of "
-        problem += f"{quoted(value)} and any others"
-        line = report.signs[Sign.REPEATED_ITEM].line
-        if 2 * report.values[REPEATS][value] > report.totals[REPEATS]:
-            rivals = [Reading(skip=(value,)), *rivals]
-    elif not is_named and (fraction := measurement(report)):
-        problem = f"the items would be measurements, such as {fraction}"
-    else:
-        return
-    raise Question(
+    return Question(
         f"as the file seems to be laid out, {problem}; give {as_guessed.as_options()} "
         "if that is right, or else say where the rankings are",
         line,
         [*rivals[:4], as_guessed],
+    )
+
+
+def check_empty(table: Table | None, report: Report, rivals: list[Reading]) -> None:
+    """Searches may all find nothing. But empty lists of tags are no rankings."""
+    reading = report.reading
+    if report.items or report.skipped:
+        return
+    if reading.item and reading.cells != "items":
+        is_named = bool(names.among(reading.item[0].split("."), names.LISTS))
+    else:
+        is_named = says_where_items_are(table, reading)
+    if not is_named:
+        raise doubt("every ranking would be empty", report, rivals)
+
+
+def check_repeats(table: Table | None, report: Report, rivals: list[Reading]) -> None:
+    """A log of clicks has many, so ask only if something else may explain them."""
+    repeats = report.totals[REPEATS]
+    if repeats <= 2 or share_of_repeats(report) < MANY_REPEATS:
+        return
+    value, times = report.values[REPEATS].most_common(1)[0]
+    is_padding = times >= PADDING * repeats
+    is_stated = says_where_items_are(table, report.reading)
+    if is_padding or not is_stated or are_on_a_scale(report):
+        raise doubt(
+            f"{repeats:,} repeats would be dropped, of {quoted(value)} and any others",
+            report,
+            [Reading(skip=(value,))] * (2 * times > repeats) + rivals,
+            report.signs[Sign.REPEATED_ITEM].line,
+        )
+
+
+def check_fractions(report: Report, rivals: list[Reading], has_rival: bool) -> None:
+    """401.9 may be a code as well as a measurement, so it loads with a warning."""
+    items = report.first_items
+    fractions = [item for item in items if is_fraction(item)]
+    recur = len(items) >= max(ENOUGH_TO_RECUR, 2 * len(set(items)))
+    if 2 * len(fractions) <= len(items) or (recur and not report.totals[REPEATS]):
+        return
+    no_codes = [item for item in fractions if has_rival or NO_CODE.search(item)]
+    if 2 * len(no_codes) > len(items):
+        problem = f"the items would be measurements, such as {no_codes[0]}"
+        raise doubt(problem, report, rivals)
+    report.note(
+        f"warning: numbers such as {fractions[0]} are read as items; "
+        "if they are measurements, say where the rankings are"
     )
 
 
@@ -125,7 +171,9 @@ def check_long(table: Table, told: Reading, report: Report) -> None:
             repeat.line,
             [*islice(choices, 4), as_guessed],
         )
-    if repeat and not told.item and share_of_repeats(report) >= REPEATS_BESIDE_A_RIVAL:
+    # An id may come twice by mishap, but two things may share a page or a name.
+    is_sure = told.item or names.among(reading.item, names.ITEMS[0] | {"item"})
+    if repeat and not is_sure and share_of_repeats(report) >= REPEATS_BESIDE_A_RIVAL:
         if rivals := list(long.candidates(table, replace(reading, item=()))):
             raise Question(
                 f"{table.listed(table.find(reading.item))} repeats an item in this "
@@ -168,7 +216,9 @@ def check_single_items(table: Table, told: Reading, report: Report) -> None:
 
 def judge(source: Source, told: Reading, report: Report) -> None:
     reading = report.reading
+    table: Table | None = None
     rivals: list[Reading] = []
+    keys_may_be_items = False
     is_named = reading.format == "lines" or reading.shape not in (None, "table")
     if reading.format == "lines":
         rivals = [replace(other, header=0) for other in (wide.RANKS, wide.SCORES)]
@@ -183,6 +233,9 @@ def judge(source: Source, told: Reading, report: Report) -> None:
             rivals = list(islice(long.candidates(table, replace(reading, item=())), 3))
             item = table.find(reading.item)
             is_named = bool(names.columns_named(table, names.ALL_ITEMS, item))
+            # As in "user,seconds,rank", where each user has one row and a rank.
+            ranks = long.distinct(table, *table.find([reading.rank]))
+            keys_may_be_items = report.items == report.rankings and ranks > 1
     if Sign.ARRAY_SORTED_ANEW in report.signs and not told.order:
         report.note(
             f"warning: the array on line {report.signs[Sign.ARRAY_SORTED_ANEW].line} "
@@ -190,4 +243,7 @@ def judge(source: Source, told: Reading, report: Report) -> None:
             "give --cells items to keep the arrays' own order"
         )
     if is_guessed(told, reading):
-        check_outcome(report, rivals, is_named)
+        check_empty(table, report, rivals)
+        check_repeats(table, report, rivals)
+        if not is_named:  # by the header or by quotes, which make an item of a fraction
+            check_fractions(report, rivals, keys_may_be_items)
