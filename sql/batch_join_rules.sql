@@ -29,6 +29,17 @@ SELECT count(*) FROM lists a JOIN lists b ON :near;
 RESET ktlsh.probes;
 DROP INDEX lists_index;
 
+-- Looking up every item of a table takes longer than a batch of searches in its index.
+CREATE TABLE long_lists AS SELECT id, ARRAY(SELECT i * 200 + abs(hashint4(id / 4 * 60 + i) % 200)
+	FROM generate_series(1, 60) i)::topk AS ranking
+FROM generate_series(0, 4999) id;
+CREATE INDEX ON long_lists USING ktlsh (ranking);
+ANALYZE long_lists;
+SELECT queries, (SELECT count(*) FROM memory_joins(batch)), scans(batch)
+FROM unnest('{60,5000}'::int[]) queries, format($$SELECT b.id FROM (SELECT * FROM long_lists LIMIT %s) a
+	JOIN long_lists b ON b.ranking <~> a.ranking <= 0.2$$, queries) batch;
+DROP TABLE long_lists;
+
 -- It keeps within a hash join's memory, and its cost rises with its blocks.
 CREATE FUNCTION run_in(kilobytes int, query text, OUT node jsonb) LANGUAGE plpgsql SET work_mem = 64 AS $$
 BEGIN

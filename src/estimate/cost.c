@@ -23,9 +23,16 @@
 #define SKETCH_POSTING_COST 2
 #define PLACE_POSTING_COST 1
 #define SIGHTING_COST 5		/* bounding a match in full, in each list that has it */
-#define TALLY_ROW_COST 20	/* entering a placed row in the tally, and bounding it */
 #define RANGE_ROW_COST 25	/* sorting a TID, and visiting its row by itself */
 #define ORDERED_ROW_COST 70 /* two queues, and a fetch of our own */
+
+/*
+ * Entering a placed row in the tally, and bounding it.  A tally of a small part of the
+ * table stays in the processor's cache.  The cost rises to the second figure as the
+ * tally takes in the whole table.
+ */
+#define LEAST_TALLY_ROW_COST 3
+#define MOST_TALLY_ROW_COST 20
 
 /* With places, later lists are read to rule rows out, and some rows still miss. */
 #define PLACE_LIST_FACTOR 2.5
@@ -415,11 +422,13 @@ lists_cost(PlannerInfo *root, const IndexOptInfo *index, const Shape *shape,
 static Cost
 sighting_cost(const Shape *shape, double scope_rows, double rows)
 {
-	double met = scope_rows * Min(shape->needed_lists * shape->profile.list_share, 1);
+	double share_met = Min(shape->needed_lists * shape->profile.list_share, 1);
+	double tally_row_cost =
+		LEAST_TALLY_ROW_COST + (MOST_TALLY_ROW_COST - LEAST_TALLY_ROW_COST) * share_met;
 
 	return cpu_operator_cost * by_kind(shape,
 									   rows * shape->needed_lists * SIGHTING_COST,
-									   met * TALLY_ROW_COST);
+									   scope_rows * share_met * tally_row_cost);
 }
 
 /* The rows that a range scan fetches in vain. */

@@ -13,7 +13,8 @@
 
 /* In units of cpu_operator_cost, each about 10 ns. */
 #define SETUP_COST 500
-#define ROW_COST 10			 /* taking a row from either input */
+#define ROW_COST 10			 /* taking a row from either input, */
+#define ROW_ITEM_COST 4		 /* and hashing and looking up each of its items */
 #define FILED_ITEM_COST 3	 /* for each item of an inner row */
 #define SEARCH_COST 5		 /* one outer row in one block, */
 #define SEARCHED_ITEM_COST 1 /* and for each of its items */
@@ -54,10 +55,10 @@ describe_rows(PlannerInfo *root, const Path *path, Node *ranking, Rows *rows)
 static Cost
 input_cost(const Rows *rows)
 {
-	return rows->path->total_cost +
-		   rows->count *
-			   (ROW_COST * cpu_operator_cost + measuring_cost(&rows->profile) -
-				typical_length(&rows->profile) * cpu_operator_cost);
+	double operations = ROW_COST + rows->profile.mean_length * ROW_ITEM_COST;
+
+	return rows->path->total_cost + rows->count * (operations * cpu_operator_cost +
+												   measuring_cost(&rows->profile));
 }
 
 static Cost
