@@ -24,6 +24,16 @@ def test_results_that_hold_lists():
     reads(nested, "[1,2]", "--item results", keys={"query": "q"})
 
 
+def test_rankings_in_records_do_not_become_ties():
+    runs = [{"id": "p", "recs": [5, 3]}, {"id": "q", "recs": [3, 4]}]
+    for wrapper in ("runs", "results"):
+        reads(dumps({wrapper: runs}), "[5,3] [3,4]", "--item recs", keys={"id": "p"})
+    search = dumps({"query": "q", "results": [{"ids": [1, 2]}, {"ids": [3]}]})
+    reads(search, "[1,2] [3]", "--item ids")
+    offers(search, "--cells items", "[[1,2],3]", "--key query --item ids")
+    offers(search * 2, "--rows results", "[1,2] [3] [1,2] [3]", "--item ids")
+
+
 def test_queries_are_no_items():
     text = dumps({"version": 1, "queries": [{"name": "q", "recs": [5, 3]}]})
     reads(text, "[5,3]", keys={"name": "q"})
@@ -87,3 +97,8 @@ def test_fractions_as_keys_and_missing_scores():
 def test_rounded_ids_are_refused():
     refuses('{"items": [1.23456789e+09]}', "line 1: .*rounded")
     reads('{"items": [1.23456789E9, 1.234567891e+09]}', "[1234567890,1234567891]")
+
+
+def test_a_shape_that_the_file_lacks_is_refused():
+    refuses("[1, 2]\n[3]\n", "line 1: expected an object", "--shape fields")
+    refuses("{}", "holds no rankings", "--shape fields")

@@ -90,7 +90,9 @@ def is_one_search(document: dict[str, Any], field: str) -> bool:
     )
 
 
-def holds_records(document: dict[str, Any], field: str, has_rivals: bool) -> bool:
+def holds_records(
+    document: dict[str, Any], field: str, has_rivals: bool, told: Reading
+) -> bool:
     """Among several arrays of objects, one that holds records also has their keys."""
     if plain(field) in WRAPPERS:
         return True
@@ -98,11 +100,11 @@ def holds_records(document: dict[str, Any], field: str, has_rivals: bool) -> boo
     lists = [name for name in first if is_container(first[name])]
     if lists and plain(field) in ("queries", "topics", "ballots"):
         return True
-    return (
-        bool(names.among(lists, names.LISTS))
-        and (has_field(first, names.ROW_NAMES) or not has_rivals)
-        and not is_one_search(document, field)
-    )
+    if has_rivals and not has_field(first, names.ROW_NAMES):
+        return False
+    if names.among(lists, frozenset(map(plain, told.item))):
+        return True
+    return bool(names.among(lists, names.LISTS)) and not is_one_search(document, field)
 
 
 def wrapper(document: dict[str, Any], told: Reading) -> str | None:
@@ -115,7 +117,7 @@ def wrapper(document: dict[str, Any], told: Reading) -> str | None:
             and follow(document[field][0], path)[0] is ABSENT
             for path in told.named_columns
         )
-        if not is_outside and holds_records(document, field, len(arrays) > 1):
+        if not is_outside and holds_records(document, field, len(arrays) > 1, told):
             return field
     return None
 

@@ -247,6 +247,14 @@ def complete_objects(
         item = [joined(path, field)]
     if reading.cells == "items":
         return replace(reading, item=tuple(item))
+    field = item[0].removeprefix(joined(path, ""))
+    if any(isinstance(field_at(element, field), list) for element in inner):
+        raise Question(
+            f"{quoted(field)} holds a list in each object; give --rows FIELD if those "
+            "are the rankings, or --cells items if they are ties",
+            line,
+            [*[Reading(rows=path)] * bool(path), Reading(cells="items")],
+        )
     # A search engine that sorts by a field gives null scores.
     fields = [f for f in fields if any(element.get(f) is not None for element in inner)]
     rank, score = (only_named(fields, known) for known in (names.RANKS, names.SCORES))
@@ -346,7 +354,8 @@ def complete(records: list[Value], path: str | None, reading: Reading) -> Readin
                 f"there is no field {quoted(reading.weight)} beside a ranking"
             )
         reading = replace(reading, key=())
-    reading = replace(reading, key=numbered_keys(records[0][1], path, reading))
+    if path is not None:
+        reading = replace(reading, key=numbered_keys(records[0][1], path, reading))
     values = [(line, field_at(record, path)) for line, record in records]
     if lists := [value for value in values if are_objects(value[1])]:
         return complete_objects(records, path, lists, reading)
@@ -368,9 +377,9 @@ def complete(records: list[Value], path: str | None, reading: Reading) -> Readin
     return reading
 
 
-def numbered_keys(record: Any, path: str | None, reading: Reading) -> tuple[str, ...]:
+def numbered_keys(record: Any, path: str, reading: Reading) -> tuple[str, ...]:
     """--key 2 is the second field besides the ranking, in the first object."""
-    fields = [field for field in record if field != path] if path else []
+    fields = [field for field in record if field != path]
     numbers = {str(number): field for number, field in enumerate(fields, 1)}
     return tuple(key if key in fields else numbers.get(key, key) for key in reading.key)
 
