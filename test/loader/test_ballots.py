@@ -48,6 +48,24 @@ def test_faulty_blt_is_refused():
     refuses('3 1\n4 1 0\n0\n"Ash"\n', "names 1 .*is it whole")
 
 
+def test_no_blt_ballot_is_taken_for_a_name():
+    whole = f"3 1\n4 1 0\n0\n{NAMES}"
+    refuses(whole + whole, "line 8: numbers follow line 4")
+    refuses(f"3 1\n4 1 0\n0\n2 3 0\n0\n{NAMES}", "line 4: .*the ballots' end")
+    refuses(f"3 1\n4 1 0\nl2 3 0\n0\n{NAMES}", "line 4: numbers follow line 3")
+    reads("2 1\n5 2 1 0\n0\n1990\n1991\n2024\n", "[1991,1990]x5")
+
+
+def test_scores_of_zero_end_no_ballots():
+    reads("item,score\n5,3\n4,0\n3,0\n2,0\n1,0\n", "[5,[1,2,3,4]]")
+
+
+def test_times_of_day_count_no_ballots():
+    for mark in "| ":
+        text = "id,rank1,rank2\n9:01,a1,b2\n9:30,b2,a1\n".replace(",", mark)
+        reads(text, '["a1","b2"] ["b2","a1"]', keys={"id": "9:01"})
+
+
 def test_abif_ballots():
     names = '# a note\n{version: "0.1"}\n=A:[Ann #1]\n[Bo, Jr.]: B\n="蘇":"Sue"\n'
     for ballot, ranking in (

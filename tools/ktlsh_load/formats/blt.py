@@ -144,7 +144,21 @@ def name_in(text: str, separator: str | None) -> str:
     return re.sub(r' "[^"]*"$', "", text)
 
 
+def check_names(names: list[Line]) -> None:
+    """A mistyped ballot, a stray 0 or a second election would leave ballots unread."""
+    for line, text in names:
+        words = words_in(text) if text[0].isdigit() else None
+        if words and (len(words) > 1 or words == ["0"]):
+            where = "the ballots' end" if line == names[0][0] else f"line {names[0][0]}"
+            raise BadInput(
+                f"numbers follow {where}, where the names start; mend the ballots, "
+                "or give each election a file of its own",
+                line,
+            )
+
+
 def name_candidates(election: Election, outline: Outline) -> None:
+    check_names(outline.names)
     count = outline.candidates
     names = [(line, name_in(text, outline.separator)) for line, text in outline.names]
     if len(names) <= count and not outline.separator:

@@ -14,6 +14,8 @@ from ..source import Line, Source
 
 TITLE_LINES = 10
 OLD_NAME = re.compile(r"([0-9]+)\s*,(.*)")
+# A table's row that starts with a time of day, or that has bars between its cells.
+ROW_OF_A_TABLE = re.compile(r'\d+:\d\d \w|[^#\["]*\|')
 BARE_ORDER = re.compile(r"#|\d+ ?: *[\d{][\d{}, ]*$")
 
 
@@ -66,6 +68,9 @@ def is_abif(source: Source) -> bool:
     has_names = any(text[0] == "=" and abif.NAME.match(text) for text in texts)
     has_commas = any(mark == "," for _, _, mark in choices)
     has_words = any(re.search(r"[^\W\d]", token) for token, _, _ in choices)
+    rows = list(filter(ROW_OF_A_TABLE.match, texts))
+    if not has_names and 2 * len(rows) > len(texts):
+        return False
     are_blank = all(map(abif.COUNT.fullmatch, texts))
     return (
         (has_names or has_words or are_blank)
@@ -96,7 +101,8 @@ def is_blt(source: Source) -> bool:
     places = [n for row in ballots for word in row[1:] for n in word.split("=")]
     fitting = sum(n == "-" or (n.isdecimal() and int(n) <= count) for n in places)
     are_closed = 10 * sum(row[-1] == "0" for row in ballots) >= 9 * len(ballots)
-    fit_well = len(ballots) > 3 and 10 * fitting > 9 * len(places)
+    cast = sum(len(row) > 2 for row in ballots)  # 4,0 may be an item and its score
+    fit_well = len(ballots) > 3 and cast > 0 and 10 * fitting > 9 * len(places)
     if are_closed and (ballots[-1:] == [["0"]] or fit_well):
         return True
     last = [text for _, text in held(enumerate(source.tail))][-count - 10 :]
