@@ -81,9 +81,14 @@ def test_kept_scores():
         {"7": 3},
     ]
     both = "query,doc,rank,score\nq,a,1,0.25\nq,b,2,0.5\n"
+    lists = "q;docs;ranks;scores\nx;['a', 'b'];[1, 2];[0.25, 0.5]\n"
     assert run(both, "--keep-scores").rankings == '["a","b"]'
     for content, options in (
         (both, ""),
+        (both, "--down --rank rank --score score --columns doc"),
+        ("n,s,A\n1,0.25,a\n2,0.5,b\n", "--down --rank n --score s"),
+        (lists, "--key q"),
+        (lists, "--key q --rank ranks --score scores"),
         ("id,a,b\nr,0.25,0.5\n", "--cells scores"),
         ("item,A\na,0.25\nb,0.5\n", "--down --cells scores"),
         ('q,docs,scores\nx,"[""b"", ""a""]","[0.5, 0.25]"\n', ""),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import compress
 from typing import Iterator, Sequence
 
 from ..cells import NO_ITEM, Items
@@ -60,18 +61,24 @@ def read(table: Table, reading: Reading, report: Report) -> Iterator[Row]:
         report.note('dropped the numbering, such as "1. ", before items')
     items = Items(reading, report)
     scores = Scores(Reading(decimal="point", skip=reading.skip), report)
+    kept_scores = Scores(Reading(decimal="point"), Report())
+    other = table.find([reading.rank and reading.score])  # to keep beside the ranks
     for line, cells in table.records(report):
         places = places_in(cells[index], reading, items, line, report)
         kept = None
         if order and places:
-            listed = numbers_in(cells[order[0]], line, scores)
+            listed = values = numbers_in(cells[order[0]], line, scores)
+            if other:
+                values = numbers_in(cells[other[0]], line, kept_scores)
             names = [place for place in places if isinstance(place, str)]
-            if not len(listed) == len(names) == len(places):
-                problem = f"{table.listed(order)} and the items differ in length"
-                raise BadInput(problem, line)
-            names = [name for name, number in zip(names, listed) if number is not None]
+            if not len(listed) == len(values) == len(names) == len(places):
+                titles = table.listed(order + other)
+                raise BadInput(f"{titles} and the items differ in length", line)
+            has_number = [number is not None for number in listed]
+            names = list(compress(names, has_number))
+            values = list(compress(values, has_number))
             numbers = [number for number in listed if number is not None]
             places = in_order(names, numbers, bool(reading.rank))
             if reading.keep_scores:
-                kept = best_scores(names, numbers, bool(reading.rank))
+                kept = best_scores(names, numbers, bool(reading.rank), values)
         yield Row(line, keys.columns, keys.values(cells, line), places, kept)

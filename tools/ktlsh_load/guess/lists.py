@@ -115,12 +115,10 @@ def complete(table: Table, told: Reading, reading: Reading) -> Reading:
     others = table.besides(index, *table.given_keys(reading))
     beside = [] if reading.order else [i for i in others if is_beside(table, i)]
     if beside:
-        order = (names.columns_named(table, RISING, beside) or beside)[0]
-        check_order(table, index, order, reading)
+        ranks = names.columns_named(table, RISING, beside)
+        check_order(table, index, (ranks or beside)[0], reading)
         if reading.keep_scores:
-            name = table.name(order)
-            is_rank = plain(table.titles[order]) in RISING
-            return reading.updated(
-                Reading(rank=name) if is_rank else Reading(score=name)
-            )
+            scores = (table.name(other) for other in beside if other not in ranks)
+            rank = table.name(ranks[0]) if ranks else None
+            return replace(reading, rank=rank, score=next(scores, None))
     return reading
