@@ -179,6 +179,27 @@ def test_no_row_is_dropped_on_a_guess():
     refuses("2,3,1\n1,2,3\n", "--header 0", "--cells ranks", 3)
 
 
+def test_a_title_above_ids_is_no_ranking():
+    reads("Our lists\n70,50,60\n50,70,80\n", "[70,50,60] [50,70,80]", says="title")
+    reads("Run 2\nd7,d5,d6\nd5,d7\n", '["d7","d5","d6"] ["d5","d7"]', says="title")
+    reads("Our films\nv1,Up,Big\nv2,Big,Up\n", '["Up","Big"] ["Big","Up"]', "--key 1")
+    refuses("Star Wars\nAlien 3,Heat,Up\nRocky 2,Up,Heat\n", "--start 2", status=3)
+
+
+def test_a_query_named_total_keeps_its_rows():
+    reads("query,doc,rank\nsum,10,1\nsum,20,2\nsum,30,3\n", "[10,20,30]")
+    places = "query,rank1,rank2,rank3\nadd,11,12,13\nmean,14,15,16\ntotal,70,90,\n"
+    offers(places, "--totals keep", "[11,12,13] [14,15,16] [70,90]")
+
+
+def test_a_list_that_is_often_empty_rivals_another():
+    text = "user,tags,recs\n1,[7],[]\n2,[8],[]\n3,[7],[5]\n"
+    assert run(text).candidates == {
+        "--cells lists --item tags": "[7]",
+        "--cells lists --item recs": "[5]",
+    }
+
+
 def test_a_skip_that_matches_nothing_is_reported():
     result = run("user,item,score\nu,a,0.0\nu,b,2\n", "--skip 0 --skip undrevote")
     assert result.rankings == '["b"]'

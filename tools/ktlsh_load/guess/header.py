@@ -212,9 +212,17 @@ def survey_header(
     return None
 
 
+def is_phrase_above_ids(cell: str, below: list[Record]) -> bool:
+    """No row starts with "Our lists" if all the others start like doc7, or like 401."""
+    first, *others = {shape(cells[0]) for _, cells in below}
+    return " " in cell and not others and "0" in first and shape(cell) != first
+
+
 def check_title(records: list[Record], index: int) -> None:
     """With no header, a title looks like a short ranking, unless a gap sets it off."""
     above = [record for record in records[:index] if not is_comment(record)]
+    if above and is_phrase_above_ids(above[-1][1][0], records[index:]):
+        return
     lines = [line for line, _ in records[index : index + 4]]
     gaps = [b - a for a, b in zip(lines, lines[1:])]
     if above and lines[0] - above[-1][0] <= min(gaps, default=1):

@@ -60,9 +60,12 @@ def propose_lists(table: Table, told: Reading, free: list[int]) -> Iterator[Prop
             if not are_sets(cells):
                 found[index] = Evidence.NUMBERED_NAMES
         elif not lists.is_beside(table, index):
-            # A column of mostly empty lists only describes the rows.
-            is_sparse = 2 * (cells.count("[]") + cells.count("{}")) > len(cells)
-            found[index] = Evidence.SCORE_NAME if is_sparse else Evidence.BRACKETS
+            found[index] = Evidence.BRACKETS
+    if len(unnamed := [i for i in found if found[i] == Evidence.BRACKETS]) == 1:
+        # A lone column of mostly empty lists may only describe the rows.
+        cells = table.column(unnamed[0])
+        if 2 * (cells.count("[]") + cells.count("{}")) > len(cells):
+            found[unnamed[0]] = Evidence.SCORE_NAME
     for index, evidence in found.items():
         if chosen and evidence == Evidence.NAMED_BRACKETS:
             evidence = Evidence.CHOSEN_LISTS

@@ -14,6 +14,7 @@ from ..rows import Number
 from ..scores import Scores, is_missing, is_number
 from ..source import Source
 from .cells import guess_decimal
+from .names import series
 
 TAIL_LINES = 10
 ROUNDING = 0.005  # of a total, where its parts were rounded for display
@@ -45,12 +46,15 @@ def verdict(table: Table, last: list[str], rows: int, reading: Reading) -> str |
 
     sums = [0.0] * len(filled)
     gaps = set(table.besides(0, *filled))  # where only the last row has one
-    is_a_name = False
+    for places in series(table.titles).values():
+        if not gaps.issuperset(places):
+            gaps -= set(places)  # a short ranking leaves its last places empty
     for _, row in islice(table.records(Report()), rows):
+        if row[0] == last[0]:
+            return "keep"
         numbers = numbers_in([row[index] for index in filled], scores)
         sums = [total + (number or 0) for total, number in zip(sums, numbers)]
         gaps = {index for index in gaps if row[index]}
-        is_a_name |= row[0] == last[0]
     add_up = [
         abs(total - (number or 0))
         <= abs(total) * (1e-9 if total % 1 == 0 else ROUNDING)
@@ -61,7 +65,7 @@ def verdict(table: Table, last: list[str], rows: int, reading: Reading) -> str |
     outweighs = all(
         b is not None and abs(a or 0) > abs(b) for a, b in zip(claimed, first)
     )
-    if is_a_name or not outweighs:
+    if not outweighs:
         return "keep"
     return "drop" if gaps else None
 
