@@ -56,6 +56,13 @@ def test_no_blt_ballot_is_taken_for_a_name():
     reads("2 1\n5 2 1 0\n0\n1990\n1991\n2024\n", "[1991,1990]x5")
 
 
+def test_rows_of_names_must_be_in_order():
+    ballots, ash, elm = "2,1\n5,2,1\n", '"Candidate 1",Ash\n', '"Candidate 2",Elm\n'
+    reads(ballots + ash + elm, '["Elm","Ash"]x5')
+    refuses(ballots + elm + ash, "line 3: expected the row of Candidate 1")
+    refuses(ballots + ash + '"Ward 4",\n', "line 4: expected the row of Candidate 2")
+
+
 def test_scores_of_zero_end_no_ballots():
     reads("item,score\n5,3\n4,0\n3,0\n2,0\n1,0\n", "[5,[1,2,3,4]]")
 

@@ -157,9 +157,20 @@ def check_names(names: list[Line]) -> None:
             )
 
 
+def check_labels(rows: list[Line], separator: str) -> None:
+    """A row that is missing or out of place would give votes to the wrong names."""
+    cells = [csv.cells_in(text, separator) or [""] for _, text in rows]
+    if any(ROW_OF_A_NAME.fullmatch(row[0]) and row[1:] for row in cells):
+        for number, ((line, _), row) in enumerate(zip(rows, cells), 1):
+            if row[0].lower() != f"candidate {number}":
+                raise BadInput(f"expected the row of Candidate {number}", line)
+
+
 def name_candidates(election: Election, outline: Outline) -> None:
     check_names(outline.names)
     count = outline.candidates
+    if outline.separator:
+        check_labels(outline.names[:count], outline.separator)
     names = [(line, name_in(text, outline.separator)) for line, text in outline.names]
     if len(names) <= count and not outline.separator:
         shared = [
