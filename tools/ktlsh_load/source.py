@@ -134,11 +134,16 @@ class Source:
         text = io.TextIOWrapper(io.BufferedReader(cursor), self.encoding, "keep")
         number = 1
         try:
-            while block := text.read(BLOCK_CHARACTERS) + text.readline():
+            while block := text.read(BLOCK_CHARACTERS):
+                rest = "" if block[-1] == "\n" else text.readline()
                 self.on_progress(cursor.position, self.size)
-                if not (skips_blank and block.isspace()):
-                    yield number, io.StringIO(block).readlines()
-                number += block.count("\n")
+                if not (skips_blank and block.isspace() and not rest.strip()):
+                    # StringIO takes four bytes a character, so a long line stays out.
+                    lines = io.StringIO(block).readlines()
+                    lines[-1] += rest
+                    del rest
+                    yield number, lines
+                number += block.count("\n") + (block[-1] != "\n")
         except UnicodeError as error:
             raise BadInput(f"cannot read it: {error}") from None
 
