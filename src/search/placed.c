@@ -12,6 +12,7 @@
 
 #include "search/search.h"
 #include "search/tally.h"
+#include "storage/prefetch.h"
 
 /* Rough times, in nanoseconds. */
 #define WEIGH_TIME 3	 /* adding a posting to the tally */
@@ -29,6 +30,17 @@
 
 /* A stage passes on as many rows as can be fetched in its own time, divided by this. */
 #define EARLY_FETCH_SHARE 8
+
+/* So many lists are opened together, so that the waits for their leaves overlap. */
+#define OPEN_LISTS 8
+
+/* What becomes of a posting whose row the tally lacks. */
+typedef enum Admission
+{
+	ADMIT_NONE,
+	ADMIT_WINDOW, /* the row is added; a full tally narrows its window */
+	ADMIT_ALL	  /* the same, but the reading fails if that happens */
+} Admission;
 
 typedef struct LeafPostings
 {
@@ -147,45 +159,73 @@ must_give_up(Search *search)
 	return search->rule.scheme == SCHEME_AUTO && budget_is_lost(search);
 }
 
-/*
- * Add the lists of the query's items from first to last - 1 to the tally.  With
- * "admit", a row that the tally lacks is added to it; without, only the rows that it
- * has gain evidence.  Returns false, leaving the tally of no use, if the search has
- * cost too much.
- */
-static bool
-read_lists(Search *search, int first, int last, bool admit)
+/* Open the lists of so many of the query's items, from the first one given. */
+static void
+open_lists(Search *search, int first, int count, Lists *opened)
 {
 	static const SubkeyRange all_places = {0, END_SUBKEY};
+
+	for (int i = 0; i < count; i++)
+		lists_open_within(search, &opened[i], LIST_OF_PLACES,
+						  search->placed_bounds->hashes[first + i], &all_places, 1,
+						  search->tally->window);
+	if (count == 1 || !allows_prefetch(search->tree.index))
+		return;
+	for (int i = 0; i < count; i++)
+		cursor_prefetch(&search->tree, &opened[i].cursor);
+}
+
+/* Add the open list of the query's item x to the tally. */
+static void
+read_list(Search *search, int x, Lists *lists, bool admit)
+{
 	const Bounds *bounds = search->placed_bounds;
 	Tally *tally = search->tally;
 
-	for (int x = first; x < last; x++)
+	for (;;)
 	{
 		LeafPostings leaf = {search, (PlacedPosting *) search->candidates};
-		Lists lists;
+
+		lists->cursor.rows.end = tally->window.end;
+		if (!lists_read_leaf(search, lists, gather_places, &leaf))
+			break;
+		if (tally->window.first > 0 || tally->window.end < ALL_TIDS.end)
+			subtract_base(&leaf, tally);
+		for (int done = 0; done < leaf.count; done += TALLY_BATCH)
+		{
+			Sighting sightings[TALLY_BATCH];
+			int count = (admit ? tally_admit : tally_find)(
+				tally, leaf.postings + done, Min(leaf.count - done, TALLY_BATCH),
+				leaf.tid_bits, sightings);
+
+			methods_of(bounds)->weigh(bounds, x, sightings, count, tally->evidence);
+		}
+		search->charged += WEIGH_TIME * leaf.count;
+	}
+	search->probes++;
+}
+
+/*
+ * Add the lists of the query's items from first to last - 1 to the tally.  Returns
+ * false, leaving the tally of no use, if the search has cost too much or the admission
+ * cannot be met.
+ */
+static bool
+read_lists(Search *search, int first, int last, Admission admission)
+{
+	Lists opened[OPEN_LISTS];
+
+	for (int x = first; x < last; x++)
+	{
+		int turn = (x - first) % OPEN_LISTS;
 
 		if (must_give_up(search))
 			return false;
-		lists_open_within(search, &lists, LIST_OF_PLACES, bounds->hashes[x],
-						  &all_places, 1, tally->window);
-		for (; lists_read_leaf(search, &lists, gather_places, &leaf); leaf.count = 0)
-		{
-			if (tally->window.first > 0 || tally->window.end < ALL_TIDS.end)
-				subtract_base(&leaf, tally);
-			for (int done = 0; done < leaf.count; done += TALLY_BATCH)
-			{
-				Sighting sightings[TALLY_BATCH];
-				int count = (admit ? tally_admit : tally_find)(
-					tally, leaf.postings + done, Min(leaf.count - done, TALLY_BATCH),
-					leaf.tid_bits, sightings);
-
-				methods_of(bounds)->weigh(bounds, x, sightings, count, tally->evidence);
-			}
-			search->charged += WEIGH_TIME * leaf.count;
-			lists.cursor.rows.end = tally->window.end;
-		}
-		search->probes++;
+		if (turn == 0)
+			open_lists(search, x, Min(last - x, OPEN_LISTS), opened);
+		read_list(search, x, &opened[turn], admission != ADMIT_NONE);
+		if (admission == ADMIT_ALL && search->tally->is_narrowed)
+			return false;
 	}
 	return true;
 }
@@ -293,7 +333,7 @@ rule_out_rows(Search *search, int lists, int most, double list_time)
 
 		before = tally->count;
 		tally_reindex(tally);
-		if (!read_lists(search, lists, lists + step, false))
+		if (!read_lists(search, lists, lists + step, ADMIT_NONE))
 			return false;
 		lists += step;
 		list_time = (reading_time(search) - start) / step;
@@ -321,7 +361,7 @@ placed_range_step(Search *search, int whole)
 
 	if (lists == 0)
 		return false;
-	if (!read_lists(search, 0, lists, true))
+	if (!read_lists(search, 0, lists, ADMIT_WINDOW))
 		return true;
 	if (search->unfiltered)
 		judge_rows(search, lists);
@@ -384,11 +424,8 @@ read_stage(Search *search, PlacedProgress *progress)
 	progress->lists = Max(STAGE_GROWTH * x, FIRST_STAGE_LISTS);
 	if (progress->lists * 3 / 2 > search->n)
 		progress->lists = search->n;
-	for (; x < progress->lists; x++)
-	{
-		if (!read_lists(search, x, x + 1, true) || search->tally->is_narrowed)
-			return false;
-	}
+	if (!read_lists(search, x, progress->lists, ADMIT_ALL))
+		return false;
 	judge_rows(search, progress->lists);
 	progress->allowance +=
 		(int) ((reading_time(search) - start) / row_time(search) / EARLY_FETCH_SHARE) +

@@ -9,9 +9,9 @@
 #include "postgres.h"
 
 #include "access/tableam.h"
-#include "utils/spccache.h"
 
 #include "search/search.h"
+#include "storage/prefetch.h"
 
 bool
 heap_allows_prefetch(Relation heap)
@@ -20,8 +20,7 @@ heap_allows_prefetch(Relation heap)
 	/* Such a server reports every look at a buffer that is not pinned. */
 	return false;
 #else
-	return heap->rd_tableam == GetHeapamTableAmRoutine() &&
-		   get_tablespace_io_concurrency(heap->rd_rel->reltablespace) > 0;
+	return heap->rd_tableam == GetHeapamTableAmRoutine() && allows_prefetch(heap);
 #endif
 }
 
@@ -34,7 +33,7 @@ prefetch_rows(Relation heap, const Tid *tids, int count)
 {
 	const char *pages[PREFETCH_ROWS];
 	const volatile ItemIdData *lines[PREFETCH_ROWS];
-	Buffer buffer = InvalidBuffer;
+	const char *page = NULL;
 	int found = 0;
 
 	Assert(count <= PREFETCH_ROWS);
@@ -44,11 +43,10 @@ prefetch_rows(Relation heap, const Tid *tids, int count)
 
 		tid_to_pointer(tids[i], &row);
 		if (i == 0 || tids[i] >> 16 != tids[i - 1] >> 16)
-			buffer = PrefetchBuffer(heap, MAIN_FORKNUM, ItemPointerGetBlockNumber(&row))
-						 .recent_buffer;
-		if (buffer == InvalidBuffer)
+			page = prefetch_block(heap, ItemPointerGetBlockNumber(&row));
+		if (page == NULL)
 			continue;
-		pages[found] = BufferGetPage(buffer);
+		pages[found] = page;
 		lines[found] = PageGetItemId((Page) pages[found], row.ip_posid);
 		__builtin_prefetch(pages[found]);
 		__builtin_prefetch((const void *) lines[found++]);

@@ -30,6 +30,9 @@
 #define AMPLE_SLOTS 16
 #define MOST_DIRECT_SLOTS 128
 
+/* With more slots than this for each row, most lines of the cache hold no row. */
+#define SPARSE_SLOTS 32
+
 /* So many rows choose where a window is cut. */
 #define SAMPLE_ROWS 24
 
@@ -94,13 +97,14 @@ bits_needed(uint64 value)
 }
 
 /*
- * Set all slots to 0.  Direct slots are many and sparse, so only those in use are
- * cleared.  This must come before any row is moved or dropped.
+ * Set all slots to 0.  If direct slots are sparse, it is faster to clear only those
+ * in use.  This must come before any row is moved or dropped.
  */
 static void
 clear_slots(Tally *tally)
 {
-	if (tally->is_indexed && tally->offset_bits == 0)
+	if (tally->is_indexed && (tally->offset_bits == 0 ||
+							  tally->count * SPARSE_SLOTS >= 1 << tally->slot_bits))
 		memset(tally->slots, 0, sizeof(uint16) << tally->slot_bits);
 	else if (tally->is_indexed)
 	{
@@ -283,57 +287,59 @@ has_room(const Tally *tally, int more)
 									: rows * FEWEST_SLOTS <= 1 << tally->slot_bits);
 }
 
+static pg_attribute_always_inline uint16 *
+slot_of(const Tally *tally, Tid tid, bool is_direct)
+{
+	return is_direct ? &tally->slots[direct_slot(tid, tally->offset_bits)]
+					 : find_slot(tally->slots, tally->slot_bits, tally->tids, tid);
+}
+
 /*
- * The loop of tally_admit().  The two flags are constants, so that each case is
+ * The loops of tally_admit().  The two flags are constants, so that each case is
  * compiled apart.  "is_whole" says that all the postings are in the window.
  *
- * Whether a row is new cannot be predicted, so the loop does not branch on that.  It
- * writes every posting down as the first of the next new row, and counts that row only
- * if it was new.  A second loop then sets up the new rows.
+ * Whether a row is new cannot be predicted, so the first loop does not branch on that.
+ * It looks every row up, and lists the postings whose rows it did not find.  The second
+ * loop adds those rows.  A row comes twice if two of its items share a list.
  */
 static pg_attribute_always_inline int
 admit_rows(Tally *tally, const PlacedPosting *postings, int count, bool is_direct,
 		   bool is_whole, Sighting *sightings)
 {
 	const Tally fixed = *tally;
-	uint8 first_postings[TALLY_BATCH + 1];
-	uint32 first_new = fixed.count + 1;
-	uint32 next = first_new;
+	uint8 new_postings[TALLY_BATCH];
+	uint8 new_sightings[TALLY_BATCH];
+	size_t new_count = 0;
+	uint32 last = fixed.count;
 	int found = 0;
 
-	for (int i = 0; is_direct && i < count; i++)
-		__builtin_prefetch(
-			&fixed.slots[direct_slot(postings[i].tid, fixed.offset_bits)]);
 	for (int i = 0; i < count; i++)
 	{
-		Tid tid = postings[i].tid;
-		uint16 *slot;
 		uint32 row;
-		uint32 is_new;
 
-		if (!is_whole && tid >= fixed.window.end - fixed.base)
+		if (!is_whole && postings[i].tid >= fixed.window.end - fixed.base)
 			continue;
-		slot = is_direct ? &fixed.slots[direct_slot(tid, fixed.offset_bits)]
-						 : find_slot(fixed.slots, fixed.slot_bits, fixed.tids, tid);
-		is_new = *slot == 0;
-		row = *slot | (next & -is_new);
-		*slot = row;
-		if (!is_direct)
-			fixed.tids[next] = tid;
-		first_postings[next - first_new] = i;
-		next += is_new;
+		row = *slot_of(&fixed, postings[i].tid, is_direct);
+		new_postings[new_count] = i;
+		if (!is_whole)
+			new_sightings[new_count] = found;
+		new_count += row == 0;
 		sightings[found++] = (Sighting){row, postings[i].place};
 	}
-	for (uint32 row = first_new; row < next; row++)
+	for (size_t i = 0; i < new_count; i++)
 	{
-		/* cppcheck-suppress uninitvar ; the first loop set it for each new row */
-		const PlacedPosting *posting = &postings[first_postings[row - first_new]];
+		const PlacedPosting *posting = &postings[new_postings[i]];
+		uint16 *slot = slot_of(&fixed, posting->tid, is_direct);
 
-		fixed.tids[row] = posting->tid;
-		fixed.evidence[row] = (Evidence){.length = posting->length};
+		if (likely(*slot == 0))
+		{
+			*slot = ++last;
+			fixed.tids[last] = posting->tid;
+			fixed.evidence[last] = (Evidence){.length = posting->length};
+		}
+		sightings[is_whole ? new_postings[i] : new_sightings[i]].row = *slot;
 	}
-	tally->count = (int) next - 1;
-	tally->admitted = tally->count;
+	tally->admitted = tally->count = (int) last;
 	tally->peak = Max(tally->peak, tally->count);
 	return found;
 }
@@ -362,10 +368,7 @@ find_rows(const Tally *tally, const PlacedPosting *postings, int count, bool is_
 
 	for (int i = 0; i < count; i++)
 	{
-		Tid tid = postings[i].tid;
-		uint32 row = is_direct
-						 ? fixed.slots[direct_slot(tid, fixed.offset_bits)]
-						 : *find_slot(fixed.slots, fixed.slot_bits, fixed.tids, tid);
+		uint32 row = *slot_of(&fixed, postings[i].tid, is_direct);
 
 		sightings[found] = (Sighting){row, postings[i].place};
 		found += row != 0;

@@ -96,21 +96,25 @@ page_is_reusable(const Tree *tree, Buffer buffer)
 	return PageIsNew(BufferGetPage(buffer)) || page_check(tree, buffer) == PAGE_FREE;
 }
 
+/*
+ * Every reader needs the page's start and its trailer.  Asking the processor for them
+ * all at once lets the cache misses overlap.
+ */
+void
+page_prefetch(const char *page, bool is_leaf)
+{
+	for (int offset = 0; is_leaf && offset < PREFETCH_BYTES; offset += 64)
+		__builtin_prefetch(page + offset);
+	__builtin_prefetch(page + PAGE_END);
+}
+
 Buffer
 page_lock(Tree *tree, BlockNumber block, int mode, bool is_leaf)
 {
 	Buffer buffer = ReadBufferExtended(tree->index, MAIN_FORKNUM, block, RBM_NORMAL,
 									   is_leaf ? tree->strategy : NULL);
-	const char *page = BufferGetPage(buffer);
 
-	/*
-	 * Every reader needs the page's start and its trailer.  Asking the processor for
-	 * them all now lets the cache misses overlap.
-	 */
-	for (int offset = 0; is_leaf && offset < PREFETCH_BYTES; offset += 64)
-		__builtin_prefetch(page + offset);
-	__builtin_prefetch(page + PAGE_END);
-
+	page_prefetch(BufferGetPage(buffer), is_leaf);
 	LockBuffer(buffer, mode);
 	tree->pages_read++;
 	return buffer;

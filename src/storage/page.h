@@ -173,6 +173,7 @@ extern void page_init(Page page, PageKind kind);
 extern NodeHeader *node_init(Page page, int level, TreeKey low, TreeKey high);
 extern PageKind page_check(const Tree *tree, Buffer buffer);
 extern bool page_is_reusable(const Tree *tree, Buffer buffer);
+extern void page_prefetch(const char *page, bool is_leaf);
 extern Buffer page_lock(Tree *tree, BlockNumber block, int mode, bool is_leaf);
 extern Buffer page_allocate(Tree *tree);
 

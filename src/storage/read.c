@@ -14,6 +14,10 @@
 
 #include "compat.h"
 #include "storage/page.h"
+#include "storage/prefetch.h"
+
+/* Most lists lie within so many leaves. */
+#define PREFETCH_LEAVES 2
 
 /*
  * Find the parent of the key's leaf: a copy, or else a page that is then locked, and
@@ -83,6 +87,21 @@ cursor_open(Tree *tree, ListCursor *cursor, uint32 list, const SubkeyRange *rang
 	cursor->next = (TreeKey){bucket_make(list, ranges[0].first), rows.first};
 	cursor->rows = rows;
 	gather_hints(tree, cursor);
+}
+
+/* Ask for the first leaves of a cursor that has just been opened. */
+void
+cursor_prefetch(const Tree *tree, const ListCursor *cursor)
+{
+	for (int i = 0; i < Min(cursor->hint_count, PREFETCH_LEAVES); i++)
+	{
+		BlockNumber block = cursor->hints[i].block;
+		const char *page =
+			block_exists(tree, block) ? prefetch_block(tree->index, block) : NULL;
+
+		if (page != NULL)
+			page_prefetch(page, true);
+	}
 }
 
 static Buffer

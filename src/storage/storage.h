@@ -162,6 +162,7 @@ extern void tree_keep_map(Tree *tree);
 /* read.c */
 extern void cursor_open(Tree *tree, ListCursor *cursor, uint32 list,
 						const SubkeyRange *ranges, int range_count, TidRange rows);
+extern void cursor_prefetch(const Tree *tree, const ListCursor *cursor);
 extern bool cursor_read_leaf(Tree *tree, ListCursor *cursor, RunVisitor visit,
 							 void *state);
 
