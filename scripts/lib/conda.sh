@@ -9,13 +9,15 @@
 # with_conda_postgres MAJOR COMMAND...: install that server in WORK, where the server's
 # account can reach it, and run the command with it as PG_CONFIG.
 with_conda_postgres() {
-	local prefix=$WORK/conda-$1 modules
+	local prefix=$WORK/conda-$1 place modules
 	command -v micromamba >/dev/null ||
 		die "PostgreSQL $1 comes from conda-forge: put micromamba on PATH"
 	say "Installing PostgreSQL $1 from conda-forge"
-	quietly micromamba create --yes --root-prefix "$KTLSH_CACHE/conda" --prefix "$prefix" \
-		--override-channels --channel conda-forge "postgresql=$1" ||
-		die "could not install PostgreSQL $1"
+	for place in "$prefix" "$prefix-plain"; do
+		quietly micromamba create --yes --root-prefix "$KTLSH_CACHE/conda" --prefix "$place" \
+			--override-channels --channel conda-forge "postgresql=$1" ||
+			die "could not install PostgreSQL $1"
+	done
 
 	# The package names a compiler that it does not bring, and lacks the Perl modules of
 	# the TAP tests. Those of the system's PostgreSQL can drive another version; 15's
@@ -26,7 +28,9 @@ with_conda_postgres() {
 	ln -s "$modules" "$prefix/lib/pgxs/src/test/perl"
 	echo "export TESTDIR = \$(CURDIR)" >"$prefix/lib/pgxs/src/Makefile.custom"
 
-	# Its programs do not work from a copy, so the extension is installed in place.
+	# Its programs do not work from a copy, so the extension is installed in place. The
+	# second installation is for the manual's servers that lack the extension.
 	PG_CONFIG=$prefix/bin/pg_config ktlsh_throwaway_pg_config=$prefix/bin/pg_config \
+		ktlsh_plain_bindir=$prefix-plain/bin \
 		MAKEFLAGS='CC=gcc enable_tap_tests=yes PROVE=prove' "${@:2}"
 }

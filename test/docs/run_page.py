@@ -31,6 +31,7 @@ class Block:
     marking: str
     server: str
     oldest_major: int
+    needs_icu: bool
     text: str
 
 
@@ -45,11 +46,11 @@ def read_blocks(page: str) -> Iterator[Block]:
             continue
         server = words.pop()[3:] if words and words[-1].startswith("on=") else "main"
         since = words.pop()[6:] if words and words[-1].startswith("since=") else "0"
-        marking = " ".join(words)
+        marking = " ".join(word for word in words if word != "icu")
         if language not in MARKINGS or not re.fullmatch(MARKINGS[language], marking):
             raise Failure(line, f'unknown marking "{info}"')
         text = re.sub(f"(?m)^{indent}", "", text)
-        yield Block(line, language, marking, server, int(since), text)
+        yield Block(line, language, marking, server, int(since), "icu" in words, text)
 
 
 class Session:
@@ -132,6 +133,11 @@ def run_shell(script: str, environment: dict[str, str]) -> tuple[bool, str]:
         return status == 0, output.read()
 
 
+def has_icu() -> bool:
+    query = "SELECT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu')"
+    return subprocess.check_output(["psql", "-XAtc", query], text=True) == "t\n"
+
+
 def matches(expected: str, actual: str) -> bool:
     """Compare, ignoring blank lines and trailing spaces; "..." stands for anything."""
 
@@ -148,7 +154,7 @@ def run_page(page: str, runner: Runner, major: int) -> None:
     for block in read_blocks(page):
         # An output is skipped with its example.
         if block.language != "text":
-            is_skipped = major < block.oldest_major
+            is_skipped = major < block.oldest_major or block.needs_icu and not has_icu()
         if is_skipped:
             continue
         if block.language != "text":
