@@ -29,7 +29,8 @@ my $pages_read = join ' + ', map { "pg_stat_get_xact_blocks_fetched('${_}_index'
 my $wal_written = "pg_current_wal_insert_lsn() - '0/0'";
 
 # Run a statement under a timeout, and undo it. Returns how far the meter moved, and
-# whether the statement was cancelled.
+# whether the statement was cancelled. If it ends in time, the timeout still applies to the
+# first ROLLBACK TO, which a busy machine may then cancel. So there is a second.
 sub attempt
 {
 	my ($sql, $meter, $timeout) = @_;
@@ -40,6 +41,7 @@ sub attempt
 		SET LOCAL statement_timeout = $timeout;
 		$sql \\g /dev/null
 		\\echo :SQLSTATE
+		ROLLBACK TO attempt;
 		ROLLBACK TO attempt;
 		SELECT $meter;
 		ROLLBACK
