@@ -46,6 +46,24 @@ SELECT tab, value, result, table_pages < 2 * pages(tab), index_pages < 1.5 * pag
 FROM crowds, orders, format(value, '[6,5,4,3,2,1]') call,
 	work(tab, format('SELECT %s FROM %s ORDER BY 1 %s LIMIT 10', call, tab, direction));
 
+-- Charts that agree at the top and the bottom are no crowd, so a search reads each list in one go.
+CREATE FUNCTION chart(id int) RETURNS topk IMMUTABLE
+	RETURN ARRAY(SELECT CASE WHEN place BETWEEN 14 AND 26 THEN 100 * id + place ELSE -place END FROM generate_series(1, 40) place)::topk;
+CREATE TABLE charts AS SELECT id, chart(id) AS ranking FROM generate_series(1, 8000) id;
+CREATE INDEX ON charts USING ktlsh (ranking);
+SELECT buckets < 15 AS each_once FROM ktlsh_explain('charts_ranking_idx', chart(7), 0.02);
+SELECT compared($$SELECT id FROM charts WHERE ranking <~> chart(7) < 0.02$$);
+
+-- This query has 13 empty lists, one short one and 26 long ones.  A few of those prove which row is nearest.
+SELECT result, index_pages < 70 AS few_lists FROM work('charts', $$
+	SELECT topk_overlap(ranking, (topk_remove(chart(0), -40)::int[] || 714)::topk) FROM charts ORDER BY 1 DESC NULLS LAST LIMIT 1$$);
+
+-- A crowd is still noticed by a query that lacks one of its top items, and the scan gathers little of it.
+CREATE TABLE reruns AS SELECT chart(0) AS ranking FROM generate_series(1, 20000);
+CREATE INDEX ON reruns USING ktlsh (ranking);
+SELECT result, index_pages < 120 AS few_pages
+FROM work('reruns', 'SELECT ranking FROM reruns WHERE ranking <~> topk_remove(chart(0), -12) < 0.2 LIMIT 1');
+
 -- A range search that needs many long lists gives them up.  Either way, it spares the executor the rows that prove too far.
 CREATE TABLE wide AS SELECT '[1,2,3,4,5,6,7,8,9,10,[11,12]]'::topk AS ranking FROM generate_series(1, 20000);
 CREATE INDEX ON wide USING ktlsh (ranking);

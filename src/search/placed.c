@@ -23,13 +23,16 @@
 /* A bucket of so many leaves may hold a crowd of equal rows. */
 #define CROWD_LEAVES 3
 
+/* A few edits to a crowd's ranking move its middle item by up to so many places. */
+#define CROWD_SLACK 3
+
 /* Each stage bounds every row of the tally anew, so few large stages are the best. */
 #define FIRST_STAGE_LISTS 4
 #define STAGE_GROWTH 3
 #define LAST_STAGE_ROWS 32
 
 /* A stage passes on as many rows as can be fetched in its own time, divided by this. */
-#define EARLY_FETCH_SHARE 8
+#define EARLY_FETCH_SHARE 2
 
 /* So many lists are opened together, so that the waits for their leaves overlap. */
 #define OPEN_LISTS 8
@@ -244,20 +247,34 @@ judge_rows(Search *search, int lists)
 }
 
 /*
- * Could there be a crowd of rows that equal the query?  They would all have its first
- * item in first place, unless the search has put the items in an order of its own.
+ * Do many rows have the query's item x within so many places of where the query has it?
+ * Any place will do if the search has put the items in an order of its own.
+ */
+static bool
+many_rows_agree(Search *search, int x, int slack)
+{
+	const Bounds *bounds = search->placed_bounds;
+	int place = tie_reach(&bounds->query.ranking, (Tie){0}, x).start;
+	SubkeyRange places = {Max(place - slack, 0), place + slack};
+	Lists lists;
+
+	if (bounds->radius.measure->ignores_order)
+		places = (SubkeyRange){0, END_SUBKEY};
+	lists_open(search, &lists, LIST_OF_PLACES, bounds->hashes[x], &places, 1);
+	return lists.cursor.span >= CROWD_LEAVES;
+}
+
+/*
+ * Could there be a crowd of rows that equal the query, or nearly?  The first item alone
+ * does not show that: one song can top thousands of charts that differ below it.
  */
 static bool
 may_be_crowded(Search *search)
 {
-	const Bounds *bounds = search->placed_bounds;
-	SubkeyRange places = {0, bounds->radius.measure->ignores_order ? END_SUBKEY : 0};
-	Lists lists;
+	int middle = Min(search->n, lengths_greatest(search->placed)) / 2;
 
-	if (search->n == 0)
-		return false;
-	lists_open(search, &lists, LIST_OF_PLACES, bounds->hashes[0], &places, 1);
-	return lists.cursor.span >= CROWD_LEAVES;
+	return search->n > 0 && many_rows_agree(search, 0, 0) &&
+		   many_rows_agree(search, middle, CROWD_SLACK);
 }
 
 /*
@@ -412,24 +429,37 @@ pass_on_least(Search *search, int count)
  * One stage of an ordered scan: triple the number of lists in the tally, and bound its
  * rows anew.  Returns false if the rows do not fit in one window, or if the search has
  * cost too much.
+ *
+ * The scan may need only the first of these lists, and where they are long, the others
+ * waste much.  So the stage ends early once its reading has taken half as long as all
+ * earlier stages' did, and as long as bounding the rows will.
  */
 static bool
 read_stage(Search *search, PlacedProgress *progress)
 {
 	double start = reading_time(search);
-	int x = progress->lists;
+	int last = Max(STAGE_GROWTH * progress->lists, FIRST_STAGE_LISTS);
+	double time;
 
-	if (x == 0 && start_tally(search))
+	if (progress->lists == 0 && start_tally(search))
 		return false;
-	progress->lists = Max(STAGE_GROWTH * x, FIRST_STAGE_LISTS);
-	if (progress->lists * 3 / 2 > search->n)
-		progress->lists = search->n;
-	if (!read_lists(search, x, progress->lists, ADMIT_ALL))
-		return false;
+	if (last * 3 / 2 > search->n)
+		last = search->n;
+	do
+	{
+		int first = progress->lists;
+		int step = Min(Max(first / 2, FIRST_STAGE_LISTS), OPEN_LISTS);
+
+		progress->lists = Min(first + step, last);
+		if (!read_lists(search, first, progress->lists, ADMIT_ALL))
+			return false;
+		time = reading_time(search) - start;
+	} while (progress->lists < last &&
+			 time < Max(progress->time / 2, JUDGE_TIME * search->tally->count));
+
 	judge_rows(search, progress->lists);
-	progress->allowance +=
-		(int) ((reading_time(search) - start) / row_time(search) / EARLY_FETCH_SHARE) +
-		1;
+	progress->time += time;
+	progress->allowance += (int) (time / row_time(search) / EARLY_FETCH_SHARE) + 1;
 	return true;
 }
 

@@ -203,6 +203,7 @@ extern bool placed_range_step(Search *search, int whole);
 typedef struct PlacedProgress
 {
 	int lists;
+	double time;	 /* that the stages took to read them */
 	int allowance;	 /* of the nearest rows to pass on */
 	bool by_windows; /* the rows do not fit in one tally */
 	double frontier; /* the last that placed_advance() returned */
