@@ -430,9 +430,10 @@ pass_on_least(Search *search, int count)
  * rows anew.  Returns false if the rows do not fit in one window, or if the search has
  * cost too much.
  *
- * The scan may need only the first of these lists, and where they are long, the others
- * waste much.  So the stage ends early once its reading has taken half as long as all
- * earlier stages' did, and as long as bounding the rows will.
+ * The scan may need only the first few of these lists, and reading the rest is costly
+ * if they are long.  So the stage ends early once two things hold.  Its reading has
+ * taken half as long as that of all earlier stages together.  And it has taken as long
+ * as bounding the tally's rows will, which every stage must do.
  */
 static bool
 read_stage(Search *search, PlacedProgress *progress)
